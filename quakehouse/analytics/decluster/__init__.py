@@ -1,0 +1,1 @@
+"""Declustering: one module a method. Each takes times, longitudes, latitudes and magnitudes."""

@@ -1,0 +1,102 @@
+"""Distances and shapes on a sphere. The SQL macros of the same names give the same answers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import BoolArray, FloatArray, as_floats
+
+EARTH_RADIUS_KM = 6371.0
+KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
+# About 0.1 mm: keeps a point on an edge inside after a longitude is wrapped.
+EDGE_DEG = 1e-9
+
+
+class Box(NamedTuple):
+    """Degrees. West > east crosses 180°."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+    @property
+    def width(self) -> float:
+        span = self.east - self.west
+        return span if span >= 0 else span + 360
+
+
+def wrap_longitude(longitudes: ArrayLike) -> FloatArray:
+    """Longitudes in [−180, 180)."""
+    return (as_floats(longitudes) + 180) % 360 - 180
+
+
+def distance_km(
+    longitude: ArrayLike, latitude: ArrayLike, other_longitude: ArrayLike, other_latitude: ArrayLike
+) -> FloatArray:
+    """Great-circle distance, by the haversine."""
+    phi, other_phi = np.radians(as_floats(latitude)), np.radians(as_floats(other_latitude))
+    across = np.radians(as_floats(other_longitude) - as_floats(longitude))
+    haversine = np.sin((other_phi - phi) / 2) ** 2 + np.cos(phi) * np.cos(other_phi) * np.sin(across / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def unit_vectors(longitudes: ArrayLike, latitudes: ArrayLike) -> FloatArray:
+    """One row (x, y, z) a point."""
+    lam, phi = np.radians(as_floats(longitudes)), np.radians(as_floats(latitudes))
+    cos_phi = np.cos(phi)
+    return np.stack([cos_phi * np.cos(lam), cos_phi * np.sin(lam), np.sin(phi)], axis=-1)
+
+
+def to_chord(distances_km: ArrayLike) -> FloatArray:
+    """The straight line between two unit vectors that lie this far apart on the Earth."""
+    return 2 * np.sin(np.minimum(as_floats(distances_km) / EARTH_RADIUS_KM, np.pi) / 2)
+
+
+def from_chord(chords: ArrayLike) -> FloatArray:
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(as_floats(chords) / 2, 1))
+
+
+def in_box(longitudes: ArrayLike, latitudes: ArrayLike, box: Box) -> BoolArray:
+    """Edges are inside."""
+    east_of_west = (as_floats(longitudes) - box.west + EDGE_DEG) % 360
+    north = as_floats(latitudes)
+    return (east_of_west <= box.width + 2 * EDGE_DEG) & (north >= box.south) & (north <= box.north)
+
+
+def in_polygon(longitudes: ArrayLike, latitudes: ArrayLike, rings: Sequence[ArrayLike]) -> BoolArray:
+    """Even–odd test against rings of (longitude, latitude), so a ring inside another is a hole.
+
+    Edges are straight in longitude and latitude, and are inside. An edge takes the short way round, so a
+    ring may cross 180°.
+    """
+    longitude, y = as_floats(longitudes), as_floats(latitudes)
+    inside = np.zeros(y.shape, dtype=bool)
+    on_edge = np.zeros(y.shape, dtype=bool)
+    for ring in map(unwrap_ring, rings):
+        west = ring[:, 0].min() - EDGE_DEG
+        x = west + (longitude - west) % 360
+        for (x0, y0), (x1, y1) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
+            side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
+            inside ^= ((y0 > y) != (y1 > y)) & ((side > 0) == (y1 > y0))
+            between = ((x - x0) * (x - x1) + (y - y0) * (y - y1)) <= 1e-12
+            on_edge |= between & (np.abs(side) <= 1e-12)
+    return inside | on_edge
+
+
+def unwrap_ring(ring: ArrayLike) -> FloatArray:
+    """The ring with longitudes that run on past ±180° instead of jumping. An edge of a full 360° is kept."""
+    vertices = as_floats(ring)[:, :2].copy()
+    jumps = np.diff(vertices[:, 0], prepend=vertices[0, 0])
+    wraps = (np.abs(jumps) > 180) & (np.abs(jumps) < 360)
+    vertices[:, 0] -= 360 * np.cumsum(np.sign(jumps) * wraps)
+    return vertices
+
+
+def bounding_box(longitudes: ArrayLike, latitudes: ArrayLike) -> Box:
+    """The narrowest box around the points; it crosses 180° where that is narrower."""
+    east, north = np.unique(np.round(wrap_longitude(longitudes), 9)), as_floats(latitudes)
+    widest_gap = int(np.argmax(np.diff(east, prepend=east[-1] - 360)))
+    return Box(float(east[widest_gap]), float(north.min()), float(east[widest_gap - 1]), float(north.max()))

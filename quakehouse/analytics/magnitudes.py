@@ -1,0 +1,50 @@
+"""Magnitudes as whole numbers of steps, so that no comparison depends on float noise."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_floats
+
+LOG10_E = float(np.log10(np.e))
+# Far below any reported precision, and above the noise of a magnitude that was once a float32.
+TOLERANCE = 1e-6
+HEAPED_SHARE = 0.15
+HEAPED_MIN_EVENTS = 1000
+
+
+def to_steps(magnitudes: ArrayLike, step: float) -> IntArray:
+    """The nearest whole number of steps; halves round up."""
+    return np.floor((as_floats(magnitudes) + TOLERANCE) / step + 0.5).astype(np.int64)
+
+
+def from_steps(steps: ArrayLike, step: float) -> FloatArray:
+    """The magnitudes that people would write: 23 steps of 0.1 is 2.3, not 2.3000000000000003."""
+    return np.round(as_floats(steps) * step, 6)
+
+
+def round_to_step(magnitudes: ArrayLike, step: float) -> FloatArray:
+    return from_steps(to_steps(magnitudes, step), step)
+
+
+def at_least(magnitudes: ArrayLike, threshold: ArrayLike) -> BoolArray:
+    """M ≥ threshold for magnitudes as given, where the threshold may carry noise (5.2 − 2 is not 3.2)."""
+    return as_floats(magnitudes) >= as_floats(threshold) - TOLERANCE
+
+
+def share_on_tenths(magnitudes: ArrayLike) -> float:
+    """The share of magnitudes that, rounded to 0.01, end in 0."""
+    hundredths = to_steps(magnitudes, 0.01)
+    return float(np.mean(hundredths % 10 == 0)) if hundredths.size else 1.0
+
+
+def is_heaped(magnitudes: ArrayLike) -> bool:
+    """Whether a catalog in hundredths has too many magnitudes on tenths to be used at 0.01."""
+    values = as_floats(magnitudes)
+    return values.size >= HEAPED_MIN_EVENTS and HEAPED_SHARE < share_on_tenths(values) < 1
+
+
+def detect_step(magnitudes: ArrayLike) -> float:
+    """The precision at which to use these magnitudes: 0.1 if they are all, or heaped, on tenths; else 0.01."""
+    values = as_floats(magnitudes)
+    values = values[np.isfinite(values)]
+    return 0.1 if share_on_tenths(values) == 1 or is_heaped(values) else 0.01

@@ -1,0 +1,1 @@
+"""The store: readers, ingest, studies, refresh and export."""

@@ -1,0 +1,16 @@
+"""The list of catalogs, and what must follow a change to one."""
+
+from duckdb import DuckDBPyConnection
+
+
+def catalog_names(connection: DuckDBPyConnection) -> list[str]:
+    return [name for (name,) in connection.execute("SELECT catalog FROM catalogs ORDER BY 1").fetchall()]
+
+
+def catalog_changed(connection: DuckDBPyConnection, catalog: str) -> None:
+    """Call once after adding or removing a catalog's records. It marks what was computed from them stale."""
+    connection.execute(
+        "INSERT INTO catalogs (catalog, version) SELECT $1, 0 WHERE $1 NOT IN (SELECT catalog FROM catalogs)",
+        [catalog],
+    )
+    connection.execute("UPDATE catalogs SET version = version + 1 WHERE catalog = ?", [catalog])

@@ -1,0 +1,196 @@
+"""The store on disk. Readers and writers never block each other, and a write lands whole or not at all.
+
+DuckDB's own file lock lets one reader shut out every writer, and one writer every reader. So the published
+file is only ever opened read-only: a writer changes a private copy and renames it over the original.
+Writers queue on a lock file beside the store.
+"""
+
+import errno
+import os
+import shutil
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import StoreError
+from quakehouse.warehouse import connections, migrations
+from quakehouse.warehouse.connections import attach, first_line, stored_format
+from quakehouse.warehouse.progress import log
+
+
+class StoreFile:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser().absolute()
+        self._thread = threading.local()
+
+    @property
+    def target(self) -> Path:
+        """The file itself. Renaming over this, not over `path`, keeps a symbolic link a link."""
+        return self.path.resolve()
+
+    def exists(self) -> bool:
+        return self.target.exists()
+
+    @contextmanager
+    def read(self) -> Iterator[DuckDBPyConnection]:
+        """A read-only connection to the last complete state."""
+        self._require_store()
+        with self._explaining_failures():
+            with attach(self.target, connections.READ_ONLY) as connection:
+                if stored_format(connection, self.path) == migrations.current_format():
+                    yield connection
+                    return
+            log.warning("Migrating %s to format version %d", self.path, migrations.current_format())
+            with self.write():
+                pass
+            with attach(self.target, connections.READ_ONLY) as connection:
+                yield connection
+
+    @contextmanager
+    def write(self, *, create: bool = False) -> Iterator[DuckDBPyConnection]:
+        """A connection to a private copy, which replaces the store if the block ends without an error."""
+        if not create:
+            self._require_store()
+        with self.writer_lock(), self._explaining_failures(), ExitStack() as held:
+            held.callback(self._remove_draft)
+            original = self._copy_to_draft(held) if self.exists() else None
+            with attach(self._draft, connections.READ_WRITE if original else connections.NEW_FILE) as draft:
+                if original:
+                    migrations.migrate(draft, stored_format(draft, self.path))
+                else:
+                    migrations.initialise(draft)
+                yield draft
+                draft.execute("CHECKPOINT quakehouse_store")
+            self._publish(original)
+
+    @contextmanager
+    def writer_lock(self) -> Iterator[None]:
+        """Keeps other writers waiting. Hold it from a `read` to the `write` that depends on it; it nests."""
+        if getattr(self._thread, "holds_lock", False):
+            yield
+            return
+        import filelock
+
+        self._require_writable()
+        lock = filelock.FileLock(self._beside("lock"), mode=0o666)
+        with self._explaining_failures():
+            try:
+                lock.acquire(blocking=False)
+            except filelock.Timeout:
+                log.warning("Waiting for another quakehouse command to finish writing %s", self.path)
+                lock.acquire()
+        self._thread.holds_lock = True
+        try:
+            self._remove_draft()
+            yield
+        finally:
+            self._thread.holds_lock = False
+            lock.release()
+
+    def _beside(self, suffix: str) -> Path:
+        return self.target.with_name(f".{self.target.name}.{suffix}")
+
+    @property
+    def _draft(self) -> Path:
+        return self._beside("draft")
+
+    @property
+    def _foreign_log(self) -> Path:
+        return self.target.with_name(f"{self.target.name}.wal")
+
+    def _require_store(self) -> None:
+        if not self.exists():
+            raise StoreError(
+                f"There is no store at {self.path}; run `quakehouse ingest FILE` to make one, "
+                "or name yours with --store."
+            )
+        if not self.target.is_file():
+            raise StoreError(f"{self.path} is a folder, not a store; name a file with --store.")
+
+    def _require_writable(self) -> None:
+        folder = self.target.parent
+        if not folder.is_dir():
+            raise StoreError(f"The folder {folder} doesn't exist; make it, or name another store with --store.")
+        if self.exists():
+            self._require_store()
+        # A rename needs no right to the file that it replaces, so a read-only store must be refused here.
+        if not os.access(folder, os.W_OK) or (self.exists() and not os.access(self.target, os.W_OK)):
+            raise StoreError(f"No permission to write {self.path}; it and its folder must both be writable.")
+
+    def _remove_draft(self) -> None:
+        for leftover in (self._draft, *(self._beside(f"draft.wal{end}") for end in ("", ".checkpoint", ".recovery"))):
+            leftover.unlink(missing_ok=True)
+
+    def _copy_to_draft(self, held: ExitStack) -> os.stat_result:
+        """Copies the store, and holds a reader's lock on it so that no other program starts to write."""
+        # Closing any descriptor of a file drops the process's locks on it, so this one is closed last.
+        source = held.enter_context(self.target.open("rb"))
+        if self._foreign_log.exists():
+            self._absorb_foreign_log()
+        stored_format(held.enter_context(attach(self.target, connections.READ_ONLY)), self.path)
+        original = os.fstat(source.fileno())
+        with open(self._draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as draft:
+            shutil.copyfileobj(source, draft, 1 << 20)
+        return original
+
+    def _absorb_foreign_log(self) -> None:
+        """Another program died with committed changes in its write-ahead log. They must reach the copy."""
+        with attach(self.target, connections.READ_ONLY) as connection:
+            stored_format(connection, self.path)
+        try:
+            with attach(self.target, connections.READ_WRITE) as connection:
+                connection.execute("CHECKPOINT quakehouse_store")
+        except StoreError as error:
+            raise StoreError(
+                f"Another program left unsaved changes in {self._foreign_log}, and they can't be merged while "
+                "the store is open elsewhere; close the other connections and try again."
+            ) from error
+
+    def _publish(self, original: os.stat_result | None) -> None:
+        if original:
+            with suppress(PermissionError):  # Only root may give a file away.
+                os.chown(self._draft, -1, original.st_gid)
+                os.chown(self._draft, original.st_uid, -1)
+            shutil.copystat(self.target, self._draft)
+            os.utime(self._draft)
+        _flush(self._draft)
+        now = self.target.stat() if self.exists() else None
+        if _identity(now) != _identity(original) or self._foreign_log.exists():
+            raise StoreError(
+                f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it and run "
+                f"the command again. If no program has it open, look for a stray {self._foreign_log.name}."
+            )
+        self._draft.replace(self.target)
+        _flush(self.target.parent)
+
+    @contextmanager
+    def _explaining_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, duckdb.Error) as error:
+            if any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)):
+                raise StoreError(
+                    f"The disk is full, and {self.path} is unchanged; free some space (a write needs room for "
+                    "a second copy of the store) and try again."
+                ) from error
+            if isinstance(error, duckdb.Error) and connections.is_damage(error):
+                raise connections.damaged(self.path, first_line(error)) from error
+            if isinstance(error, duckdb.IOException | PermissionError):
+                raise StoreError(f"{first_line(error)}; {self.path} is unchanged.") from error
+            raise
+
+
+def _identity(status: os.stat_result | None) -> tuple[int, int, int] | None:
+    return (status.st_ino, status.st_size, status.st_mtime_ns) if status else None
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
