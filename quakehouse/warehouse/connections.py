@@ -40,19 +40,20 @@ def attach(path: Path, mode: str) -> DuckDBPyConnection:
 def stored_format(connection: DuckDBPyConnection, path: Path) -> int:
     """The store's format version. Refuses a file that isn't a store, or is from a later release."""
     try:
-        row = connection.execute("SELECT format_version, created_by FROM store_format").fetchone()
+        rows = connection.execute("SELECT format_version, created_by FROM store_format").fetchall()
     except (duckdb.CatalogException, duckdb.BinderException):
-        row = None
+        rows = []
     except duckdb.Error as error:
         raise _explain(path, error) from error
-    if row is None or not isinstance(row[0], int) or row[0] < 1:
+    version = rows[0][0] if rows else None
+    if not isinstance(version, int) or version < 1:
         raise StoreError(f"{path} is a DuckDB file but not a quakehouse store; name another file with --store.")
-    if row[0] > current_format():
+    if version > current_format():
         raise StoreError(
-            f"{path} has the newer format version {row[0]}, and this quakehouse reads up to "
+            f"{path} has the newer format version {version}, and this quakehouse reads up to "
             f"{current_format()}; upgrade quakehouse."
         )
-    return row[0]
+    return version
 
 
 def first_line(error: Exception) -> str:
