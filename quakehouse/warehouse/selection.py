@@ -91,7 +91,8 @@ class Selection:
     @cached_property
     def box(self) -> Box:
         """The selected box; else the bounds of the selected events."""
-        return self.filter.box or bounding_box(self.events["longitude"], self.events["latitude"])
+        given = self.filter.box or self.filter.region_box
+        return given or bounding_box(self.events["longitude"], self.events["latitude"])
 
     def declustered(self, method: Declustering | None) -> pl.DataFrame:
         """The selected events that the method keeps when it is run on the whole catalog; all, for None."""
