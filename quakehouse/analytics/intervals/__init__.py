@@ -1,0 +1,26 @@
+"""Inter-occurrence periods and recurrence, after Chen, Wang, Wu, Chan and Chang (2012)."""
+
+from quakehouse.analytics.intervals.distributions import DISTRIBUTIONS, IntervalModel, fit_intervals
+from quakehouse.analytics.intervals.goodness import Goodness, goodness_of_fit, observed_curve
+from quakehouse.analytics.intervals.recurrence import (
+    RateRelation,
+    rate_relation,
+    recurrence_probability,
+    rescaled_intervals,
+)
+from quakehouse.analytics.intervals.series import Intervals, inter_occurrence_periods
+
+__all__ = [
+    "DISTRIBUTIONS",
+    "Goodness",
+    "IntervalModel",
+    "Intervals",
+    "RateRelation",
+    "fit_intervals",
+    "goodness_of_fit",
+    "inter_occurrence_periods",
+    "observed_curve",
+    "rate_relation",
+    "recurrence_probability",
+    "rescaled_intervals",
+]

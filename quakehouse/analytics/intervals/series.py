@@ -1,0 +1,50 @@
+"""The intervals between consecutive events (inter-occurrence periods; Chen and others 2012, section 2.2)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, as_days, as_microseconds
+from quakehouse.errors import InputError
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """`days` is the length of each interval, zeros included, and `ends` its end in days since 1970."""
+
+    days: FloatArray
+    ends: FloatArray
+    n_across_holes: int
+
+    @property
+    def positive(self) -> FloatArray:
+        """The intervals that can be fitted."""
+        return self.days[self.days > 0]
+
+
+def inter_occurrence_periods(times: ArrayLike, holes: ArrayLike = ()) -> Intervals:
+    """The intervals between events, in time order. One that reaches into a hole (start, end) is left out."""
+    # Differences of whole microseconds, so that equal times give exactly zero.
+    time = np.sort(known_microseconds(times))
+    whole = np.ones(max(time.size - 1, 0), dtype=bool)
+    for start, end in as_microseconds(holes).reshape(-1, 2):
+        whole &= (time[1:] <= start) | (time[:-1] >= end)
+    return Intervals(
+        np.diff(time)[whole] / MICROSECONDS_PER_DAY,
+        time[1:][whole] / MICROSECONDS_PER_DAY,
+        int((~whole).sum()),
+    )
+
+
+def recorded_days(times: ArrayLike, holes: ArrayLike = ()) -> FloatArray:
+    """Times on a clock that stops during holes, so that a difference counts only the days recorded."""
+    days = as_days(times)
+    return days - sum(np.clip(days - start, 0, end - start) for start, end in as_days(holes).reshape(-1, 2))
+
+
+def known_microseconds(times: ArrayLike) -> np.ndarray:
+    values = np.asarray(times)
+    if np.isnan(values if values.dtype.kind in "fiu" else values.astype("datetime64[us]")).any():
+        raise InputError("Some events lack a time; leave them out first.")
+    return as_microseconds(values)

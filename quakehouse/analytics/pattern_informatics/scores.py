@@ -1,0 +1,80 @@
+"""How well a map of any score foretells where the target earthquakes fall."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.pattern_informatics.maps import PatternMap
+from quakehouse.errors import InsufficientData
+
+
+@dataclass(frozen=True)
+class MapScore:
+    """A hit is a target in a cell with delta_p > 0. `log_likelihood` is NaN if a target's cell has P = 0."""
+
+    log_likelihood: float
+    hits: int
+    skill: float
+    skill_baseline: float
+
+
+def score_map(pattern: PatternMap, target_cells: ArrayLike) -> MapScore:
+    """Eq. 9 of Sheu, Shieh and Shih (2002), the hits, and the skill beside that of the plain count."""
+    targets = on_grid(target_cells)
+    return MapScore(
+        log_likelihood=_sum_of_logs(pattern.p[targets]),
+        hits=int((pattern.delta_p[targets] > 0).sum()),
+        skill=area_skill(pattern.p, targets),
+        skill_baseline=area_skill(pattern.relative_intensity, targets),
+    )
+
+
+def area_skill(scores: ArrayLike, target_cells: ArrayLike) -> float:
+    """The area above the Molchan curve: 0.5 for a map that knows nothing, and near 1 for a perfect one."""
+    return float(target_ranks(scores, target_cells).mean())
+
+
+def target_ranks(scores: ArrayLike, target_cells: ArrayLike) -> FloatArray:
+    """For each target on the grid, the share of cells ranked below its cell, ties counting half."""
+    values = as_floats(scores)
+    ordered, at_targets = np.sort(values), values[on_grid(target_cells)]
+    below, up_to = np.searchsorted(ordered, at_targets), np.searchsorted(ordered, at_targets, side="right")
+    return (below + up_to) / (2 * values.size)
+
+
+def alarm_curves(scores: ArrayLike, target_cells: ArrayLike) -> pl.DataFrame:
+    """The corners of the Molchan and ROC curves, as cells are put on alarm from the highest score down.
+
+    Molchan: `miss_rate`, a share of the targets, against `alarm_share`, a share of the cells.
+    ROC: `hit_rate` against `false_alarm_rate`, the shares on alarm of the cells with and without a target.
+    """
+    values, targets = as_floats(scores), on_grid(target_cells)
+    level = np.unique(-values, return_inverse=True)[1]
+
+    def on_alarm(cells: IntArray) -> IntArray:
+        return np.concatenate([[0], np.cumsum(np.bincount(level[cells], minlength=level.max() + 1))])
+
+    cells, caught, struck = on_alarm(np.arange(values.size)), on_alarm(targets), on_alarm(np.unique(targets))
+    corners = np.unique(np.concatenate([[0, cells.size - 1], level[targets], level[targets] + 1]))
+    return pl.DataFrame(
+        {
+            "alarm_share": cells / values.size,
+            "miss_rate": 1 - caught / targets.size,
+            "false_alarm_rate": (cells - struck) / max(values.size - struck[-1], 1),
+            "hit_rate": struck / struck[-1],
+        }
+    )[corners]
+
+
+def on_grid(target_cells: ArrayLike) -> IntArray:
+    cells = np.asarray(target_cells, dtype=np.int64)
+    if not (cells >= 0).any():
+        raise InsufficientData("No target earthquake lies on the grid, so the map can't be scored.")
+    return cells[cells >= 0]
+
+
+def _sum_of_logs(values: FloatArray) -> float:
+    return float(np.log(values).sum()) if (values > 0).all() else np.nan
