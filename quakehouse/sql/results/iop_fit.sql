@@ -1,0 +1,17 @@
+-- One row is one distribution fitted by maximum likelihood to the intervals at one threshold.
+CREATE TABLE iop_fit (
+    study VARCHAR NOT NULL,
+    run_id BIGINT NOT NULL,
+    threshold DOUBLE, -- Least magnitude of the events
+    distribution VARCHAR, -- exponential, gamma, lognormal or weibull
+    shape DOUBLE, -- 1 for the exponential; sigma for the lognormal
+    scale DOUBLE, -- In days: the mean for the exponential; exp(mu) for the lognormal
+    rms DOUBLE, -- Root mean square of observed less fitted cumulative probability
+    ks DOUBLE, -- Kolmogorov-Smirnov distance
+    chi2 DOUBLE, -- Chi-square, in sqrt(n) bins of equal probability
+    anderson_darling DOUBLE, -- Anderson-Darling statistic
+    aic DOUBLE, -- Akaike information criterion
+    log_likelihood DOUBLE, -- Of the intervals in days
+    best BOOLEAN, -- Whether this distribution has the threshold's lowest AIC
+    n BIGINT -- Intervals fitted: those above zero
+);

@@ -1,0 +1,17 @@
+-- One row is a model's probability of an earthquake of at least one magnitude, anywhere in the selection,
+-- within one horizon. It is a statistic of the catalog, not a prediction.
+CREATE TABLE recurrence (
+    study VARCHAR NOT NULL,
+    run_id BIGINT NOT NULL,
+    magnitude DOUBLE, -- Least magnitude
+    distribution VARCHAR, -- The unified model: gamma or weibull
+    elapsed_years DOUBLE, -- From the last such earthquake, or else the start of the selection, to as_of
+    horizon_years DOUBLE, -- Length of the period that starts at as_of
+    probability DOUBLE, -- Of at least one such earthquake in that period, given the time elapsed
+    as_of TIMESTAMP, -- The date from which the horizon runs (UTC)
+    last_event_time TIMESTAMP, -- The last such earthquake that declustering keeps (UTC); NULL if there is none
+    n_observed BIGINT, -- Such earthquakes in the declustered selection
+    rate_per_day DOUBLE, -- Their rate by the relation in iop_rate
+    shape DOUBLE, -- Shape of the unified model
+    scale_years DOUBLE -- Its scale at this magnitude
+);

@@ -1,0 +1,65 @@
+"""One threshold's summary, fits and curves: the paper's Tables 1 and 2, and its Fig. 6."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from quakehouse.analytics.intervals import DISTRIBUTIONS, fit_intervals, goodness_of_fit, observed_curve
+from quakehouse.errors import InsufficientData
+from quakehouse.warehouse.analyses.contract import Outcome
+from quakehouse.warehouse.analyses.iop.series import Series
+
+MANY_ZEROS = 0.01
+
+
+def fit_threshold(series: Series) -> Outcome:
+    summary, intervals = _summary(series), series.intervals.positive
+    try:
+        models = [fit_intervals(intervals, name) for name in DISTRIBUTIONS]
+    except InsufficientData as error:
+        note = f"Threshold {series.threshold} has no fit. {error}"
+        return Outcome({"iop_summary": pl.DataFrame([summary | {"reason": str(error)}])}, [note])
+    fits = pl.DataFrame([asdict(model) | asdict(goodness_of_fit(intervals, model)) for model in models])
+    days, observed = observed_curve(intervals)
+    curve = pl.DataFrame(
+        {"interval_days": days, "rescaled_interval": days * series.rate_per_day, "observed": observed}
+        | {model.distribution: model.cdf(days) for model in models}
+    )
+    outcome = Outcome(
+        {
+            "iop_summary": pl.DataFrame([summary]),
+            "iop_fit": fits.with_columns(
+                threshold=series.threshold, best=pl.col("aic") == pl.col("aic").min()
+            ),
+            "iop_curve": curve.with_columns(threshold=series.threshold),
+        }
+    )
+    if summary["n_zero"] > MANY_ZEROS * summary["n"]:
+        outcome.notes.append(
+            f"At threshold {series.threshold}, {summary['n_zero'] / summary['n']:.0%} of intervals are zero:"
+            " the times are too coarse to trust its fits."
+        )
+    return outcome
+
+
+def _summary(series: Series) -> dict[str, Any]:
+    intervals = series.intervals
+    days = intervals.days
+    row = {
+        "threshold": series.threshold,
+        "start_time": series.start,
+        "end_time": series.end,
+        "n": days.size,
+        "n_zero": int((days == 0).sum()),
+        "n_across_holes": intervals.n_across_holes,
+        "n_events": series.times.size,
+        "rate_per_day": series.rate_per_day,
+    }
+    if not days.size:
+        return row
+    names = ("min_days", "lower_quartile_days", "median_days", "upper_quartile_days", "max_days")
+    row |= zip(names, np.quantile(days, np.linspace(0, 1, 5)).tolist(), strict=True)
+    spread = days.std(ddof=1) if days.size > 1 else np.nan
+    return row | {"mean_days": days.mean(), "std_days": spread, "sum_days": days.sum()}

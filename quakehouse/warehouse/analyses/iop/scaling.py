@@ -1,0 +1,95 @@
+"""What the thresholds give together: the rate relation, the unified fits and the recurrence probabilities."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray
+from quakehouse.analytics.intervals import (
+    IntervalModel,
+    fit_intervals,
+    goodness_of_fit,
+    observed_curve,
+    rate_relation,
+    recurrence_probability,
+    rescaled_intervals,
+)
+from quakehouse.errors import InsufficientData
+from quakehouse.warehouse.analyses.contract import Outcome, concatenate
+from quakehouse.warehouse.analyses.iop.series import Series
+
+UNIFIED = ("gamma", "weibull")
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Question:
+    """`waits` has a row a magnitude: magnitude, n_observed, last_event_time and elapsed_years."""
+
+    waits: pl.DataFrame
+    horizon_years: list[float]
+    as_of: datetime
+
+
+def scale_up(series: list[Series], ranges: list[Range], question: Question) -> Outcome:
+    """`series` are those that can be fitted, and the last of `ranges` is the highest."""
+    members = [[one for one in series if low <= one.threshold <= high] for low, high in ranges]
+    try:
+        outcomes, models = zip(*(_unify(group, group is members[-1]) for group in members), strict=True)
+    except InsufficientData as error:
+        return Outcome(notes=[f"There is no unified fit, and so no recurrence probability. {error}"])
+    rate_table, rates = _rates(series, question.waits["magnitude"].to_numpy())
+    recurrence = pl.concat(_recurrence(model, rates, question) for model in models[-1])
+    return concatenate([*outcomes, rate_table, Outcome({"recurrence": recurrence})])
+
+
+def _unify(members: list[Series], is_highest: bool) -> tuple[Outcome, list[IntervalModel]]:
+    pooled = rescaled_intervals(
+        [one.intervals.positive for one in members], [one.rate_per_day for one in members]
+    )
+    models = [fit_intervals(pooled, name) for name in UNIFIED]
+    fits = pl.DataFrame([asdict(model) | asdict(goodness_of_fit(pooled, model)) for model in models])
+    points, observed = observed_curve(pooled)
+    curve = {"rescaled_interval": points, "observed": observed} | {
+        m.distribution: m.cdf(points) for m in models
+    }
+    key = {"min_threshold": members[0].threshold, "max_threshold": members[-1].threshold}
+    tables = {
+        "iop_unified": fits.drop("log_likelihood", "aic").with_columns(**key, gives_recurrence=is_highest),
+        "iop_unified_curve": pl.DataFrame(curve).with_columns(**key),
+    }
+    return Outcome(tables), models
+
+
+def _rates(series: list[Series], magnitudes: FloatArray) -> tuple[Outcome, FloatArray]:
+    """The rate relation, and the rate at each magnitude. One threshold gives only its own rate."""
+    thresholds, observed = [one.threshold for one in series], [one.rate_per_day for one in series]
+    if len(series) == 1:
+        return Outcome(), np.full(magnitudes.shape, observed[0])
+    relation = rate_relation(thresholds, observed)
+    table = pl.DataFrame(
+        {
+            "threshold": thresholds,
+            "rate_per_day": observed,
+            "fitted_per_day": relation.rate_per_day(thresholds),
+        }
+    )
+    return Outcome({"iop_rate": table.with_columns(**asdict(relation))}), relation.rate_per_day(magnitudes)
+
+
+def _recurrence(model: IntervalModel, rates: FloatArray, question: Question) -> pl.DataFrame:
+    rows = question.waits.with_columns(rate_per_day=rates).join(
+        pl.DataFrame({"horizon_years": question.horizon_years}), how="cross", maintain_order="left_right"
+    )
+    rate, elapsed, horizon = (
+        rows[name].to_numpy() for name in ("rate_per_day", "elapsed_years", "horizon_years")
+    )
+    return rows.with_columns(
+        distribution=pl.lit(model.distribution),
+        as_of=question.as_of,
+        shape=model.shape,
+        scale_years=model.scale / (rate * DAYS_PER_YEAR),
+        probability=recurrence_probability(model, rate, elapsed, horizon),
+    )

@@ -1,0 +1,23 @@
+"""[pi]: pattern informatics (Sheu, Shieh and Shih 2002), beside the plain count of past earthquakes."""
+
+from functools import partial
+
+from quakehouse.warehouse.analyses.contract import Analysis, Plan
+from quakehouse.warehouse.analyses.pi.experiment import design
+from quakehouse.warehouse.analyses.pi.settings import PiSettings
+from quakehouse.warehouse.analyses.pi.summary import summarise
+from quakehouse.warehouse.analyses.pi.tables import map_span, rate_by_cell
+from quakehouse.warehouse.selection import Selection
+
+
+def plan(settings: PiSettings, selection: Selection) -> Plan:
+    notes: list[str] = []
+    experiment = design(settings, selection, notes)
+    settled = {
+        key: getattr(experiment, key) for key in ("mc", "t0", "t1", "t2", "test_end", "target_magnitude")
+    }
+    tasks = [partial(map_span, experiment, t1) for t1 in experiment.t1] + [partial(rate_by_cell, experiment)]
+    return Plan(settings.model_dump() | settled | vars(experiment.grid), tasks, summarise, notes)
+
+
+ANALYSIS = Analysis("pi", PiSettings, plan)
