@@ -1,5 +1,8 @@
 """The errors that a user can cure. Each message is one line: the cause, then the cure."""
 
+from collections.abc import Iterable
+from difflib import get_close_matches
+
 
 class QuakehouseError(Exception):
     """Base of every error that is not a fault in quakehouse itself."""
@@ -23,3 +26,14 @@ class QueryError(QuakehouseError):
 
 class InsufficientData(QuakehouseError, ValueError):
     """Too few events, or too short a catalog. In a refresh, the analysis is skipped with this reason."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """The cure for an unknown name: the nearest known one, or else all of them."""
+    names = list(known)
+    nearest = get_close_matches(name, names, n=1) or [
+        n for n in names if len(name) > 2 and name.lower() in n.lower()
+    ]
+    if nearest:
+        return f"did you mean {nearest[0]!r}?"
+    return f"use one of: {', '.join(names)}." if names else "there are none yet."

@@ -72,27 +72,22 @@ def in_polygon(longitudes: ArrayLike, latitudes: ArrayLike, rings: Sequence[Arra
     Edges are straight in longitude and latitude, and are inside. An edge takes the short way round, so a
     ring may cross 180°.
     """
-    longitude, y = as_floats(longitudes), as_floats(latitudes)
+    x, y = as_floats(longitudes), as_floats(latitudes)
+    x = np.where(x >= 180, x - 360, x)
     inside = np.zeros(y.shape, dtype=bool)
     on_edge = np.zeros(y.shape, dtype=bool)
-    for ring in map(unwrap_ring, rings):
-        west = ring[:, 0].min() - EDGE_DEG
-        x = west + (longitude - west) % 360
-        for (x0, y0), (x1, y1) in zip(ring, np.roll(ring, -1, axis=0), strict=True):
-            side = (x1 - x0) * (y - y0) - (y1 - y0) * (x - x0)
-            inside ^= ((y0 > y) != (y1 > y)) & ((side > 0) == (y1 > y0))
-            between = ((x - x0) * (x - x1) + (y - y0) * (y - y1)) <= 1e-12
+    for ring in map(as_floats, rings):
+        vertices = np.column_stack([np.where(ring[:, 0] > 180, ring[:, 0] - 360, ring[:, 0]), ring[:, 1]])
+        for (x0, y0), (x1, y1) in zip(vertices, np.roll(vertices, -1, axis=0), strict=True):
+            crosses_180 = 180 < abs(x1 - x0) < 360
+            run = float(wrap_longitude(x1 - x0)) if crosses_180 else x1 - x0
+            along = run / 2 + wrap_longitude(x - x0 - run / 2)
+            side = run * (y - y0) - (y1 - y0) * along
+            # Counts the edges that lie due north of the point.
+            inside ^= (((x0 <= x) != (x1 <= x)) != crosses_180) & (side * run < 0)
+            between = along * (along - run) + (y - y0) * (y - y1) <= 1e-12
             on_edge |= between & (np.abs(side) <= 1e-12)
     return inside | on_edge
-
-
-def unwrap_ring(ring: ArrayLike) -> FloatArray:
-    """The ring with longitudes that run on past ±180° instead of jumping. An edge of a full 360° is kept."""
-    vertices = as_floats(ring)[:, :2].copy()
-    jumps = np.diff(vertices[:, 0], prepend=vertices[0, 0])
-    wraps = (np.abs(jumps) > 180) & (np.abs(jumps) < 360)
-    vertices[:, 0] -= 360 * np.cumsum(np.sign(jumps) * wraps)
-    return vertices
 
 
 def bounding_box(longitudes: ArrayLike, latitudes: ArrayLike) -> Box:

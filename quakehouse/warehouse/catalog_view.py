@@ -30,6 +30,7 @@ class CatalogView:
         self.start = datetime.combine(events["time"][0], time.min)
         self.end = end or datetime.combine(events["time"][-1], time.min) + timedelta(days=1)
         self.declusterings: dict[str, Clusters] = {}  # By label.
+        self.requested: set[str] = set()
         self._stored_clusters = stored_clusters
         self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
@@ -43,12 +44,21 @@ class CatalogView:
             "quality": pl.lit(None, pl.String),
         }
         filled = {name: column for name, column in absent.items() if name not in frame.columns}
-        return cls(_in_order(frame.with_columns(pl.col("time").dt.cast_time_unit("us"))).with_columns(**filled))
+        return cls(
+            _in_order(frame.with_columns(pl.col("time").dt.cast_time_unit("us"))).with_columns(**filled)
+        )
 
     def clusters(self, method: Method) -> Clusters:
+        self.requested.add(method.label)
+        return self.decluster(method)
+
+    def decluster(self, method: Method) -> Clusters:
+        """As `clusters`, but not on a study's behalf."""
         with self._locks[method.label]:
             if method.label not in self.declusterings:
-                columns = (self.events[name].to_numpy() for name in ("time", "longitude", "latitude", "magnitude"))
+                columns = (
+                    self.events[name].to_numpy() for name in ("time", "longitude", "latitude", "magnitude")
+                )
                 self.declusterings[method.label] = self._stored_clusters(method.label) or method.run(*columns)
         return self.declusterings[method.label]
 

@@ -1,5 +1,6 @@
 """Opens a DuckDB file, and says in a user's words why one can't be opened."""
 
+import errno
 import os
 import re
 import tempfile
@@ -47,7 +48,9 @@ def stored_format(connection: DuckDBPyConnection, path: Path) -> int:
         raise _explain(path, error) from error
     version = rows[0][0] if rows else None
     if not isinstance(version, int) or version < 1:
-        raise StoreError(f"{path} is a DuckDB file but not a quakehouse store; name another file with --store.")
+        raise StoreError(
+            f"{path} is a DuckDB file but not a quakehouse store; name another file with --store."
+        )
     if version > current_format():
         raise StoreError(
             f"{path} has the newer format version {version}, and this quakehouse reads up to "
@@ -61,7 +64,13 @@ def first_line(error: Exception) -> str:
 
 
 def is_damage(error: Exception) -> bool:
-    return re.search("(?i)corrupt|checksum|could not read enough bytes", str(error)) is not None
+    signs = "(?i)corrupt database|computed checksum|could not read enough bytes|failed to deserialize"
+    is_storage = not isinstance(error, duckdb.ProgrammingError | duckdb.DataError)
+    return is_storage and re.search(signs, str(error)) is not None
+
+
+def is_disk_full(error: Exception) -> bool:
+    return any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT))
 
 
 def damaged(path: Path, cause: str) -> StoreError:
@@ -82,6 +91,6 @@ def _explain(path: Path, error: duckdb.Error) -> StoreError:
         )
     if re.search("Permission denied|Read-only file system", message):
         return StoreError(f"No permission to open {path}; check the permissions of the file and its folder.")
-    if re.search("No space left|File too large|quota exceeded", message):
+    if is_disk_full(error):
         return StoreError(f"The disk is full, so {path} can't be written; free some space and try again.")
     return damaged(path, first_line(error))

@@ -20,6 +20,7 @@ def initialise(connection: DuckDBPyConnection) -> None:
     connection.execute("BEGIN")
     schema.create_schema(connection)
     connection.execute("INSERT INTO store_format VALUES (?, ?)", [current_format(), __version__])
+    connection.execute((schema.SQL_FOLDER.parent / "data" / "regions.sql").read_text(encoding="utf-8"))
     connection.execute("COMMIT")
 
 

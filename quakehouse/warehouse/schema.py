@@ -70,7 +70,9 @@ def _in_order_of_use(definitions: dict[str, str]) -> list[str]:
 
 def _comment_on(kind: str, name: str, definition: str) -> str:
     opening = takewhile(lambda line: line.startswith("--"), definition.splitlines())
-    return f"COMMENT ON {kind} {identifier(name)} IS {literal(' '.join(line[2:].strip() for line in opening))}"
+    return (
+        f"COMMENT ON {kind} {identifier(name)} IS {literal(' '.join(line[2:].strip() for line in opening))}"
+    )
 
 
 def _column_comments(definition: str, kind: str) -> dict[str, str]:

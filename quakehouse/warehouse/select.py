@@ -1,6 +1,7 @@
 """The [select] section of a study: which earthquakes it is about."""
 
 from collections.abc import Iterator
+from datetime import datetime
 from typing import Annotated, Self
 
 import numpy as np
@@ -45,9 +46,17 @@ class Select(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        for low, high in (("start", "end"), ("min_depth_km", "max_depth_km"), ("min_magnitude", "max_magnitude")):
+        for low, high in (
+            ("start", "end"),
+            ("min_depth_km", "max_depth_km"),
+            ("min_magnitude", "max_magnitude"),
+        ):
             least, most = getattr(self, low), getattr(self, high)
-            if least is not None and most is not None and (least > most or (low == "start" and least == most)):
+            if (
+                least is not None
+                and most is not None
+                and (least > most or (low == "start" and least == most))
+            ):
                 raise ValueError(f"put {low} before {high}")
         return self
 
@@ -57,7 +66,8 @@ class Filter(Select):
 
     box: Box | None = None
     region_box: Box | None = None
-    region_rings: list[list[tuple[float, float]]] | None = None
+    region_rings: list[list[list[float]]] | None = None
+    window_bounds: tuple[datetime | None, datetime | None] | None = None
 
     def mask(self, events: pl.DataFrame) -> BoolArray:
         selected = np.ones(events.height, dtype=bool)
@@ -76,8 +86,8 @@ class Filter(Select):
             yield "end", time < np.datetime64(self.end)
         if self.box is not None:
             yield "box", in_box(longitude, latitude, self.box)
-        if self.region_box is not None:
-            inside = in_box(longitude, latitude, self.region_box)
+        if self.region is not None:
+            inside = in_box(longitude, latitude, self.region_box or Box(-180, -90, 180, 90))
             if self.region_rings is not None:
                 inside[inside] = in_polygon(longitude[inside], latitude[inside], self.region_rings)
             yield "region", inside

@@ -3,15 +3,25 @@
 from datetime import UTC, date, datetime
 from typing import Annotated, Any, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from quakehouse.analytics.geometry import Box
+from quakehouse.errors import suggest
 
 
 class Section(BaseModel):
     """A table of a study file. A field's docstring is its entry in the reference and the starter file."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        keys = [field.alias or name for name, field in cls.model_fields.items()]
+        for key in table if isinstance(table, dict) else ():
+            if key not in keys:
+                raise ValueError(f"unknown key {key!r}; {suggest(str(key), keys)}")
+        return table
 
 
 def _as_datetime(value: Any) -> Any:

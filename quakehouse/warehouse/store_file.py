@@ -5,7 +5,6 @@ file is only ever opened read-only: a writer changes a private copy and renames 
 Writers queue on a lock file beside the store.
 """
 
-import errno
 import os
 import shutil
 import threading
@@ -38,7 +37,7 @@ class StoreFile:
     @contextmanager
     def read(self) -> Iterator[DuckDBPyConnection]:
         """A read-only connection to the last complete state."""
-        self._require_store()
+        self.require_store()
         with self._explaining_failures():
             with attach(self.target, connections.READ_ONLY) as connection:
                 if stored_format(connection, self.path) == migrations.current_format():
@@ -54,7 +53,7 @@ class StoreFile:
     def write(self, *, create: bool = False) -> Iterator[DuckDBPyConnection]:
         """A connection to a private copy, which replaces the store if the block ends without an error."""
         if not create:
-            self._require_store()
+            self.require_store()
         with self.writer_lock(), self._explaining_failures(), ExitStack() as held:
             held.callback(self._remove_draft)
             original = self._copy_to_draft(held) if self.exists() else None
@@ -64,6 +63,7 @@ class StoreFile:
                 else:
                     migrations.initialise(draft)
                 yield draft
+                stored_format(draft, self.path)  # A user's SQL must not turn the store into something else.
                 draft.execute("CHECKPOINT quakehouse_store")
             self._publish(original)
 
@@ -102,7 +102,7 @@ class StoreFile:
     def _foreign_log(self) -> Path:
         return self.target.with_name(f"{self.target.name}.wal")
 
-    def _require_store(self) -> None:
+    def require_store(self) -> None:
         if not self.exists():
             raise StoreError(
                 f"There is no store at {self.path}; run `quakehouse ingest FILE` to make one, "
@@ -114,15 +114,20 @@ class StoreFile:
     def _require_writable(self) -> None:
         folder = self.target.parent
         if not folder.is_dir():
-            raise StoreError(f"The folder {folder} doesn't exist; make it, or name another store with --store.")
+            raise StoreError(
+                f"The folder {folder} doesn't exist; make it, or name another store with --store."
+            )
         if self.exists():
-            self._require_store()
+            self.require_store()
         # A rename needs no right to the file that it replaces, so a read-only store must be refused here.
         if not os.access(folder, os.W_OK) or (self.exists() and not os.access(self.target, os.W_OK)):
             raise StoreError(f"No permission to write {self.path}; it and its folder must both be writable.")
 
     def _remove_draft(self) -> None:
-        for leftover in (self._draft, *(self._beside(f"draft.wal{end}") for end in ("", ".checkpoint", ".recovery"))):
+        for leftover in (
+            self._draft,
+            *(self._beside(f"draft.wal{end}") for end in ("", ".checkpoint", ".recovery")),
+        ):
             leftover.unlink(missing_ok=True)
 
     def _copy_to_draft(self, held: ExitStack) -> os.stat_result:
@@ -172,7 +177,7 @@ class StoreFile:
         try:
             yield
         except (OSError, duckdb.Error) as error:
-            if any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)):
+            if connections.is_disk_full(error):
                 raise StoreError(
                     f"The disk is full, and {self.path} is unchanged; free some space (a write needs room for "
                     "a second copy of the store) and try again."

@@ -58,9 +58,13 @@ def order_by_time(
     time = as_microseconds(times)
     east, north, size = as_floats(longitudes), as_floats(latitudes), as_floats(magnitudes)
     if not time.shape == east.shape == north.shape == size.shape:
-        raise InputError("Times, longitudes, latitudes and magnitudes differ in length; give one of each an event.")
+        raise InputError(
+            "Times, longitudes, latitudes and magnitudes differ in length; give one of each an event."
+        )
     if not np.isfinite(east + north + size).all() or (time == np.iinfo(np.int64).min).any():
-        raise InputError("Some events lack a time, a position or a magnitude; leave them out before declustering.")
+        raise InputError(
+            "Some events lack a time, a position or a magnitude; leave them out before declustering."
+        )
     order = np.argsort(time, kind="stable")
     tied = np.flatnonzero(np.diff(time[order]) == 0)
     if tied.size:

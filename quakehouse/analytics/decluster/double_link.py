@@ -28,7 +28,9 @@ def double_link(
     """
     events = order_by_time(times, longitudes, latitudes, magnitudes)
     size, vectors = events.magnitudes, events.vectors
-    window_end = np.searchsorted(events.microseconds, events.microseconds + as_microseconds(days), side="right")
+    window_end = np.searchsorted(
+        events.microseconds, events.microseconds + as_microseconds(days), side="right"
+    )
     chord = float(to_chord(distance_km))
     head = np.arange(size.size)
     is_open = np.ones(size.size, dtype=bool)
@@ -41,12 +43,16 @@ def double_link(
             is_open[links] = False
             head[links] = mainshock
             later = slice(links[0] + 1, window_end[links[-1]])
-            eligible = later.start + np.flatnonzero(is_open[later] & (size[later] <= size[mainshock] + TOLERANCE))
+            eligible = later.start + np.flatnonzero(
+                is_open[later] & (size[later] <= size[mainshock] + TOLERANCE)
+            )
             links = _linked(links, eligible, vectors, window_end, chord) if eligible.size else eligible
     return events.restore_order(Clusters(head))
 
 
-def _linked(links: IntArray, eligible: IntArray, vectors: FloatArray, window_end: IntArray, chord: float) -> IntArray:
+def _linked(
+    links: IntArray, eligible: IntArray, vectors: FloatArray, window_end: IntArray, chord: float
+) -> IntArray:
     """The eligible events that follow one of the links within the window. All indices rise."""
     centre = vectors[links[0]]
     spread = np.sqrt(max(2 - 2 * (vectors[links] @ centre).min(), 0)) if links.size > 1 else 0.0

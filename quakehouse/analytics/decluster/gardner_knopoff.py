@@ -24,7 +24,9 @@ def _gardner_knopoff_window(m: FloatArray) -> tuple[FloatArray, FloatArray]:
 
 def _gruenthal_window(m: FloatArray) -> tuple[FloatArray, FloatArray]:
     # The square roots have no value below about M0, so the window stops shrinking there.
-    days = np.where(m < 6.5, np.exp(-3.95 + np.sqrt(np.maximum(0.62 + 17.32 * m, 0))), 10 ** (2.8 + 0.024 * m))
+    days = np.where(
+        m < 6.5, np.exp(-3.95 + np.sqrt(np.maximum(0.62 + 17.32 * m, 0))), 10 ** (2.8 + 0.024 * m)
+    )
     return np.exp(1.77 + np.sqrt(np.maximum(0.037 + 1.02 * m, 0))), days
 
 
@@ -84,7 +86,9 @@ def _first_claims(batch: IntArray, claimer: IntArray, claimed: IntArray, n: int)
     is_later = claimed_turn > claimer
     within_batch = is_later & (claimed_turn < batch.size)
     is_mainshock = bytearray(b"\x01") * batch.size
-    for larger, smaller in zip(claimer[within_batch].tolist(), claimed_turn[within_batch].tolist(), strict=True):
+    for larger, smaller in zip(
+        claimer[within_batch].tolist(), claimed_turn[within_batch].tolist(), strict=True
+    ):
         if is_mainshock[larger]:
             is_mainshock[smaller] = False
     stands = is_later & np.frombuffer(is_mainshock, dtype=bool)[claimer]

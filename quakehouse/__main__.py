@@ -1,0 +1,3 @@
+from quakehouse.cli import main
+
+main()

@@ -1,0 +1,281 @@
+"""The commands: each parses its arguments, calls one method of the store, and prints."""
+
+import logging
+import os
+import signal
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+from typer.core import TyperGroup
+
+import quakehouse
+from quakehouse.errors import InputError, QuakehouseError
+
+if TYPE_CHECKING:
+    from quakehouse.warehouse.summary import RefreshSummary
+
+
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        label = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        print(label + self.format(record), file=sys.stderr)
+
+
+class _Commands(TyperGroup):
+    """Shows progress on standard error, and turns a user's mistake into one line and exit code 1."""
+
+    def invoke(self, ctx: Any) -> Any:
+        log, handler = logging.getLogger("quakehouse"), _StandardError()
+        level = log.level
+        log.setLevel(logging.DEBUG if os.environ.get("QUAKEHOUSE_DEBUG") else logging.INFO)
+        log.addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except QuakehouseError as error:
+            log.error("%s", " ".join(str(error).splitlines()))
+            raise typer.Exit(1) from error
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(level)
+
+
+app = typer.Typer(
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+
+StorePath = Annotated[
+    Path,
+    Option("--store", metavar="PATH", envvar="QUAKEHOUSE_STORE", help="The store's file.", readable=False),
+]
+DEFAULT_STORE = Path("quakes.duckdb")
+Files = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Catalog files, archives or folders.", readable=False)
+]
+Catalog = Annotated[str, Option(metavar="NAME", help="The catalog to add the events to.")]
+Timezone = Annotated[
+    str | None, Option(metavar="ZONE", help="Zone of unmarked times, such as Asia/Taipei; else UTC.")
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="FIELD=HEADER",
+        help="Which header, or position from 1, holds a field. Repeatable.",
+    ),
+]
+DepthUnit = Annotated[
+    str | None, Option(metavar="km|m", help="Unit of the depths, where the file's is wrong.")
+]
+InputFormat = Annotated[
+    str | None, Option("--format", metavar="NAME", help="The format; else it is detected.")
+]
+DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"quakehouse {quakehouse.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, Option("--version", is_eager=True, callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Earthquake catalogs in one DuckDB file, with each statistic tested against chance."""
+
+
+@app.command()
+def run(
+    files: Files,
+    catalog: Catalog = "default",
+    timezone: Timezone = None,
+    columns: Columns = None,
+    depth_unit: DepthUnit = None,
+    format: InputFormat = None,
+    dry_run: DryRun = False,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Ingest and refresh in one step.
+
+    Example: quakehouse run catalog.csv --timezone Asia/Taipei
+    """
+    ingest(files, catalog, timezone, columns, depth_unit, format, dry_run, store)
+    if not dry_run:
+        print()
+        _print_summary(quakehouse.open(store).refresh(catalog=catalog))
+
+
+@app.command()
+def demo(
+    seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the simulation.")] = 0,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Run everything on a simulated catalog.
+
+    Example: quakehouse demo --store demo.duckdb
+    """
+    _print_summary(quakehouse.open(store).demo(seed=seed))
+
+
+@app.command()
+def ingest(
+    files: Files,
+    catalog: Catalog = "default",
+    timezone: Timezone = None,
+    columns: Columns = None,
+    depth_unit: DepthUnit = None,
+    format: InputFormat = None,
+    dry_run: DryRun = False,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Read catalog files into the store.
+
+    Example: quakehouse ingest query.csv --catalog usgs
+    """
+    from quakehouse.warehouse.ingest import summarise
+
+    reports = quakehouse.open(store).ingest(
+        files,
+        catalog=catalog,
+        timezone=timezone,
+        columns=_pairs(columns),
+        depth_unit=depth_unit,
+        format=format,
+        dry_run=dry_run,
+    )
+    print(summarise(reports))
+
+
+@app.command()
+def refresh(
+    studies: Annotated[
+        list[str] | None,
+        Argument(
+            metavar="[STUDY]...", help="Study files, presets or stored studies; else all, and the defaults."
+        ),
+    ] = None,
+    catalog: Annotated[str | None, Option(metavar="NAME", help="The catalog to run them on.")] = None,
+    force: Annotated[bool, Option("--force", help="Recompute what is current too.")] = False,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Send the tasks to this Dask scheduler.")
+    ] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Bring declustering and results up to date.
+
+    Example: quakehouse refresh my-study.toml taiwan-iop
+    """
+    _print_summary(
+        quakehouse.open(store).refresh(studies or [], catalog=catalog, force=force, scheduler=scheduler)
+    )
+
+
+@app.command()
+def sql(
+    query: Annotated[str, Argument(metavar="QUERY", help="DuckDB SQL; - reads it from standard input.")],
+    format: Annotated[
+        str | None,
+        Option(metavar="table|csv|json", help="Else the ending of --output decides, or it is table."),
+    ] = None,
+    output: Annotated[Path | None, Option(metavar="FILE", help="Write the rows to this file.")] = None,
+    write: Annotated[bool, Option("--write", help="Let the query change the store.")] = False,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Query the store.
+
+    Example: quakehouse sql "select * from b_value where period = 'all'"
+    """
+    by_ending = {".csv": "csv", ".json": "json"}.get(output.suffix.lower()) if output else None
+    quakehouse.open(store).print_sql(
+        sys.stdin.read() if query == "-" else query,
+        output or sys.stdout,
+        format=format or by_ending or "table",
+        write=write,
+    )
+
+
+@app.command()
+def status(store: StorePath = DEFAULT_STORE) -> None:
+    """Show catalogs, studies, and what is stale or skipped.
+
+    Example: quakehouse status
+    """
+    print(quakehouse.open(store).status())
+
+
+@app.command()
+def study(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="A preset or stored study to show.")] = None,
+    new: Annotated[
+        Path | None, Option(metavar="FILE", help="Start a commented study file, or a copy of NAME.")
+    ] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """List the presets, show a study, or start a study file.
+
+    Example: quakehouse study --new my-study.toml
+    """
+    print(quakehouse.open(store).study(name, new=new))
+
+
+@app.command()
+def remove(
+    catalog: Annotated[
+        str | None, Option(metavar="NAME", help="A catalog, with its studies; or that of --file.")
+    ] = None,
+    file: Annotated[
+        str | None, Option(metavar="PATH", help="An ingested file. What it revised comes back.")
+    ] = None,
+    study: Annotated[str | None, Option(metavar="NAME", help="A study, with its results.")] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Take a catalog, an ingested file or a study out of the store.
+
+    Example: quakehouse remove --file 2019.csv
+    """
+    print(quakehouse.open(store).remove(catalog=catalog, file=file, study=study))
+
+
+def _pairs(columns: list[str] | None) -> dict[str, str] | None:
+    pairs = {}
+    for column in columns or ():
+        field, equals, header = column.partition("=")
+        if not equals or pairs.setdefault(field.strip(), header) != header:
+            raise InputError(
+                f"Can't use --column {column}; write FIELD=HEADER, once a field, as in magnitude=ML."
+            )
+    return pairs or None
+
+
+def _print_summary(summary: "RefreshSummary") -> None:
+    print(summary)
+    if summary.failed:
+        raise typer.Exit(1)
+
+
+def main() -> None:
+    # The tasks already fill every core; BLAS threads on top of them only get in the way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # An unknown character must not stop the output under cron's C locale.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, _interrupt)
+    app(prog_name="quakehouse")
+
+
+def _interrupt(*_: object) -> None:
+    """Leaves at once, without waiting for running tasks. The store is only ever changed by one rename."""
+    os.write(2, b"\nInterrupted. The store is whole.\n")
+    os._exit(128 + signal.SIGINT)

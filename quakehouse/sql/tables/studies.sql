@@ -1,0 +1,27 @@
+-- A stored study, as of its last refresh.
+CREATE TABLE studies (
+    study VARCHAR NOT NULL,
+    catalog VARCHAR NOT NULL,
+    description VARCHAR,  -- What the study is about
+    definition VARCHAR NOT NULL,  -- The study file, as TOML
+    catalog_version BIGINT NOT NULL,  -- The version of the catalog that its results are of
+    package_version VARCHAR NOT NULL,  -- The version of quakehouse that refreshed it
+    methods VARCHAR[] NOT NULL,  -- The declusterings that it uses
+    notes VARCHAR[] NOT NULL,  -- How its selection was adapted to the catalog
+    n BIGINT NOT NULL,  -- Earthquakes selected
+    start_time TIMESTAMP,  -- Start of the selected period that the catalog covers (UTC)
+    end_time TIMESTAMP,  -- End of that period (UTC), outside it
+    step DOUBLE,  -- The precision at which Mc, b and p use the magnitudes
+    mc DOUBLE,  -- The default Mc of its analyses
+    complete_start TIMESTAMP,  -- From when that Mc holds (UTC)
+    west DOUBLE,
+    south DOUBLE,
+    east DOUBLE,
+    north DOUBLE,
+    filter STRUCT(  -- The [select] keys as applied, with the named region and window looked up
+        start_time TIMESTAMP, end_time TIMESTAMP, box DOUBLE[], polygon DOUBLE[][], circle DOUBLE[],
+        min_depth_km DOUBLE, max_depth_km DOUBLE, min_magnitude DOUBLE, max_magnitude DOUBLE, quality VARCHAR[],
+        region VARCHAR, region_box DOUBLE[], region_rings DOUBLE[][][],
+        time_window VARCHAR, window_bounds TIMESTAMP[]
+    )
+);

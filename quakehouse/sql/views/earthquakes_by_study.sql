@@ -1,0 +1,24 @@
+-- An earthquake, once for each study whose [select] section it passes.
+CREATE VIEW earthquakes_by_study AS
+WITH filters AS (
+    SELECT
+        study, catalog, filter AS f,
+        polygon_edges([filter.polygon]) AS polygon_sides, polygon_edges(filter.region_rings) AS region_sides
+    FROM studies
+)
+SELECT filters.study, e.*
+FROM earthquakes AS e
+JOIN filters USING (catalog)
+WHERE in_window(e.time, f.start_time, f.end_time)
+    AND (f.min_depth_km IS NULL OR e.depth_km >= f.min_depth_km)
+    AND (f.max_depth_km IS NULL OR e.depth_km <= f.max_depth_km)
+    AND (f.min_magnitude IS NULL OR e.magnitude >= f.min_magnitude)
+    AND (f.max_magnitude IS NULL OR e.magnitude <= f.max_magnitude)
+    AND (f.quality IS NULL OR list_contains(f.quality, e.quality))
+    AND (f.box IS NULL OR in_box(e.longitude, e.latitude, f.box[1], f.box[2], f.box[3], f.box[4]))
+    AND (f.circle IS NULL OR in_circle(e.longitude, e.latitude, f.circle[1], f.circle[2], f.circle[3]))
+    AND (f.region_box IS NULL OR in_box(
+        e.longitude, e.latitude, f.region_box[1], f.region_box[2], f.region_box[3], f.region_box[4]
+    ))
+    AND CASE WHEN f.polygon IS NULL THEN true ELSE in_edges(e.longitude, e.latitude, polygon_sides) END
+    AND CASE WHEN f.region_rings IS NULL THEN true ELSE in_edges(e.longitude, e.latitude, region_sides) END;

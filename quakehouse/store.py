@@ -1,0 +1,150 @@
+"""The Python API: one method for each command.
+
+Methods import what they need when called, so that a query never waits for SciPy or Matplotlib to load.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self, TextIO
+
+from quakehouse.errors import InputError, suggest
+from quakehouse.warehouse.query import Parameters, run_query
+from quakehouse.warehouse.store_file import StoreFile
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from quakehouse.warehouse.ingest import IngestReport
+    from quakehouse.warehouse.status import Status
+    from quakehouse.warehouse.study_sources import StudyArgument
+    from quakehouse.warehouse.summary import RefreshSummary
+
+FilePath = str | os.PathLike[str]
+
+
+class Store:
+    """A store on disk. It holds no connection, so it never blocks anyone and needs no closing."""
+
+    def __init__(self, path: FilePath) -> None:
+        self._file = StoreFile(path)
+
+    @property
+    def path(self) -> Path:
+        return self._file.path
+
+    def __repr__(self) -> str:
+        return f"Store({str(self.path)!r})"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        """There is nothing to release; `with` works because people expect it of a database."""
+
+    def ingest(
+        self,
+        *sources: Any,
+        catalog: str = "default",
+        timezone: str | None = None,
+        columns: Mapping[str, str | int] | None = None,
+        depth_unit: str | None = None,
+        format: str | None = None,
+        dry_run: bool = False,
+    ) -> list["IngestReport"]:
+        """Reads files, folders or frames (polars, pandas, Arrow) into a catalog: all of them, or none."""
+        from quakehouse.warehouse.ingest import ingest
+
+        return ingest(
+            self._file,
+            _flattened(sources),
+            catalog=catalog,
+            timezone=timezone,
+            columns=columns,
+            depth_unit=depth_unit,
+            format=format,
+            dry_run=dry_run,
+        )
+
+    def refresh(
+        self,
+        *studies: "StudyArgument | Sequence[StudyArgument]",
+        catalog: str | None = None,
+        force: bool = False,
+        scheduler: str | None = None,
+    ) -> "RefreshSummary":
+        """Brings studies up to date. Each is a TOML file, a mapping of its keys, a preset or a stored name.
+
+        With none: every stored study, and each catalog's default study. An analysis that fails doesn't
+        raise; it is logged and listed in the summary's `failed`.
+        """
+        from quakehouse.warehouse.refresh import refresh
+
+        return refresh(self._file, _flattened(studies), catalog=catalog, force=force, scheduler=scheduler)
+
+    def sql(self, query: str, parameters: Parameters = None, *, write: bool = False) -> "pl.DataFrame":
+        """The rows of a query. `parameters` fill its `?` or `$name` marks."""
+        import polars as pl
+
+        with run_query(self._file, query, parameters, write=write) as rows:
+            return pl.DataFrame() if rows is None else rows.pl()
+
+    def print_sql(
+        self, query: str, output: TextIO | FilePath, *, format: str = "table", write: bool = False
+    ) -> None:
+        """Streams the rows of a query to an open text file or a path, as `table`, `csv` or `json`."""
+        from quakehouse.warehouse.output_files import writing
+        from quakehouse.warehouse.query_output import WRITERS
+
+        if format not in WRITERS:
+            raise InputError(f"There is no output format {format!r}; {suggest(format, WRITERS)}")
+        if isinstance(output, str | os.PathLike):
+            with writing(output) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+                return self.print_sql(query, file, format=format, write=write)
+        with run_query(self._file, query, write=write) as rows:
+            if rows is not None:
+                WRITERS[format](rows, output)
+
+    def status(self) -> "Status":
+        """The catalogs and studies, what is stale, and what was skipped and why."""
+        from quakehouse.warehouse.status import read_status
+
+        with self._file.read() as connection:
+            return read_status(connection, self.path)
+
+    def study(self, name: str | None = None, *, new: FilePath | None = None) -> str:
+        """Lists the presets and stored studies, or gives one's TOML. `new` starts a study file at that path."""
+        from quakehouse.warehouse.study_listing import describe_studies
+
+        return describe_studies(self._file, name, new)
+
+    def remove(
+        self, *, catalog: str | None = None, file: FilePath | int | None = None, study: str | None = None
+    ) -> str:
+        """Takes out a catalog with its studies, one ingested file (by path or file_id), or a study."""
+        from quakehouse.warehouse.remove import remove
+
+        return remove(self._file, catalog=catalog, file=file, study=study)
+
+    def run(self, *sources: Any, catalog: str = "default", **ingest_options: Any) -> "RefreshSummary":
+        """The main job in one step: `ingest`, then `refresh` for that catalog."""
+        from quakehouse.warehouse.ingest import summarise
+        from quakehouse.warehouse.progress import log
+
+        log.info("%s", summarise(self.ingest(*sources, catalog=catalog, **ingest_options)))
+        return self.refresh(catalog=catalog)
+
+    def demo(self, *, seed: int = 0) -> "RefreshSummary":
+        """The main job on a simulated catalog, which is stored as `simulated`."""
+        from quakehouse.warehouse.demo import DEMO_CATALOG, store_simulated_catalog
+
+        store_simulated_catalog(self._file, seed)
+        return self.refresh(catalog=DEMO_CATALOG)
+
+
+def _flattened(arguments: Sequence[Any]) -> list[Any]:
+    return [
+        item
+        for argument in arguments
+        for item in (argument if isinstance(argument, list | tuple) else [argument])
+    ]

@@ -1,0 +1,3 @@
+"""The simulated catalog of `quakehouse demo`."""
+
+DEMO_CATALOG = "simulated"

@@ -1,0 +1,62 @@
+"""Runs a user's SQL."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from quakehouse.errors import QueryError
+from quakehouse.warehouse.connections import is_damage, is_disk_full
+from quakehouse.warehouse.progress import log
+from quakehouse.warehouse.schema import result_tables
+from quakehouse.warehouse.store_file import StoreFile
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+
+@contextmanager
+def run_query(
+    store_file: StoreFile, query: str, parameters: Parameters = None, *, write: bool = False
+) -> Iterator[DuckDBPyRelation | None]:
+    """The rows of the last statement, to be read inside the block. A write lands when the block ends."""
+    with store_file.write() if write else store_file.read() as connection:
+        try:
+            if not connection.extract_statements(query):
+                raise QueryError('The query is empty; try "select * from events limit 5".')
+            if not write:
+                _warn_if_stale(connection, query)
+            yield connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
+        except duckdb.Error as error:
+            if is_damage(error) or is_disk_full(error):
+                raise
+            raise QueryError(_explain(error)) from error
+
+
+def _warn_if_stale(connection: DuckDBPyConnection, query: str) -> None:
+    words = set(re.findall(r"\w+", query.lower()))
+    if not words & {"from", "summarize", "pivot", "unpivot", "table"}:
+        return
+    stale = connection.execute("SELECT kind, name, catalog FROM stale_results ORDER BY ALL").fetchall()
+    if stale:
+        names = [
+            f"study {name}" if kind == "study" else f"the clusters of {catalog}"
+            for kind, name, catalog in stale
+        ]
+        log.warning("Stale results: %s. Run `quakehouse refresh`.", ", ".join(dict.fromkeys(names)))
+    if words & {*result_tables(), "clusters", "declustered", "findings", "runs"}:
+        new = connection.execute("SELECT catalog FROM catalogs ANTI JOIN studies USING (catalog)").fetchall()
+        for (catalog,) in new:
+            log.warning("The catalog %s has no results yet. Run `quakehouse refresh`.", catalog)
+
+
+def _explain(error: duckdb.Error) -> str:
+    # DuckDB follows its message with the query and a caret, which need more than one line.
+    message = " ".join(re.split(r"\n\s*(?:LINE \d+|Candidate functions)", str(error))[0].split())
+    if "read-only mode" in message:
+        return "The query would change the store, which is opened read-only; pass --write to allow that."
+    if re.search("Did you mean|Candidate bindings", message):
+        return message
+    return f"{message.rstrip('.!')}; correct the SQL (`show tables` and `describe NAME` list what there is)."

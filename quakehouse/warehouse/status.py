@@ -1,0 +1,106 @@
+"""`status`: the catalogs and studies, what is stale, and what was skipped and why."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+from quakehouse.warehouse.migrations import current_format
+from quakehouse.warehouse.query_output import printable
+from quakehouse.warehouse.summary import study_headings, wrapped
+
+
+@dataclass(frozen=True)
+class CatalogStatus:
+    catalog: str
+    simulated: bool
+    n_files: int
+    n_events: int
+    n_earthquakes: int
+    first_time: datetime | None
+    last_time: datetime | None
+    min_magnitude: float | None
+    max_magnitude: float | None
+
+
+@dataclass(frozen=True)
+class Status:
+    """`str()` gives what the command prints."""
+
+    catalogs: list[CatalogStatus]
+    studies: list[str]
+    stale_studies: list[str]
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+CATALOGS_QUERY = """
+    WITH file_counts AS (SELECT catalog, count(*) AS n FROM files GROUP BY catalog),
+    event_counts AS (SELECT catalog, count(*) AS n FROM events GROUP BY catalog),
+    extents AS (
+        SELECT catalog, count(*) AS n, min(time) AS first_time, max(time) AS last_time,
+            min(magnitude) AS least, max(magnitude) AS largest
+        FROM earthquakes GROUP BY catalog
+    )
+    SELECT catalog, simulated, coalesce(file_counts.n, 0), coalesce(event_counts.n, 0), coalesce(extents.n, 0),
+        first_time, last_time, least, largest
+    FROM catalogs
+    LEFT JOIN file_counts USING (catalog) LEFT JOIN event_counts USING (catalog) LEFT JOIN extents USING (catalog)
+    ORDER BY catalog
+"""
+
+
+def read_status(connection: DuckDBPyConnection, path: Path) -> Status:
+    catalogs = [CatalogStatus(*row) for row in connection.execute(CATALOGS_QUERY).fetchall()]
+    headings = study_headings(connection)
+    stale = dict(connection.execute("SELECT name, reason FROM stale_results WHERE kind = 'study'").fetchall())
+    lines = [f"Store {path} (format version {current_format()}, {path.stat().st_size / 1e6:.1f} MB)", ""]
+    for catalog in catalogs:
+        lines += [*_catalog_lines(connection, catalog), ""]
+    if not catalogs:
+        lines.append("No catalogs. Add one with `quakehouse ingest FILE`.")
+    for study, (heading, notes) in headings.items():
+        lines += [heading, *(wrapped("note", note) for note in notes)]
+        if study in stale:
+            lines.append(
+                wrapped("stale", f"Since it was computed, {stale[study]}. Run `quakehouse refresh`.")
+            )
+        lines += [*_run_lines(connection, study, "computed" if study in stale else "current"), ""]
+    return Status(catalogs, list(headings), sorted(stale), "\n".join(lines).rstrip())
+
+
+def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> list[str]:
+    name = catalog.catalog
+    heading = (
+        f"Catalog {printable(name)}{' (simulated)' if catalog.simulated else ''}: {catalog.n_events:,} events"
+    )
+    lines = [
+        heading + (f" from {catalog.n_files} file{'s' * (catalog.n_files > 1)}" if catalog.n_files else "")
+    ]
+    if catalog.first_time and catalog.last_time:
+        extent = (
+            f"{catalog.n_earthquakes:,} earthquakes, {catalog.first_time.date()} to {catalog.last_time.date()}, "
+            f"M{catalog.min_magnitude:g} to {catalog.max_magnitude:g}"
+        )
+        lines.append(wrapped("usable", extent))
+    query = """
+        SELECT method, n_kept, catalog_version != version FROM declusterings JOIN catalogs USING (catalog)
+        WHERE catalog = ? ORDER BY method
+    """
+    methods = connection.execute(query, [name]).fetchall()
+    kept = [f"{method} keeps {n:,}{' (stale)' if is_stale else ''}" for method, n, is_stale in methods]
+    return [*lines, wrapped("clusters", "; ".join(kept) or "None yet. Run `quakehouse refresh`.")]
+
+
+def _run_lines(connection: DuckDBPyConnection, study: str, label: str) -> list[str]:
+    query = "SELECT analysis, status, reason, notes FROM runs WHERE study = ? ORDER BY run_id"
+    runs = connection.execute(query, [study]).fetchall()
+    done = [analysis for analysis, status, *_ in runs if status == "ok"]
+    lines = [wrapped(label, ", ".join(done))] if done else []
+    lines += [
+        wrapped(status, f"{analysis}: {reason}") for analysis, status, reason, _ in runs if status != "ok"
+    ]
+    return lines + [wrapped("note", f"{analysis}: {note}") for analysis, *_, notes in runs for note in notes]
