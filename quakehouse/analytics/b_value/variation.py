@@ -1,0 +1,117 @@
+"""Smyth and Mori's (2009) four tests of b across periods."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc, fdtrc, stdtr
+
+from quakehouse.analytics.arrays import FloatArray, as_floats
+from quakehouse.analytics.b_value.estimators import Lines, aki
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
+from quakehouse.errors import InsufficientData
+
+
+@dataclass(frozen=True)
+class BTest:
+    test: str
+    max_magnitude: float | None  # Of the least-squares lines, for the tests that use them.
+    periods: int
+    statistic: float
+    p_published: float
+
+
+def compare_b(
+    periods: Sequence[ArrayLike],
+    mc: float,
+    *,
+    step: float | None = None,
+    max_magnitudes: Sequence[float | None] = (None,),
+    min_events: int = MIN_EVENTS,
+    bootstraps: int = 1000,
+    rng: np.random.Generator | int = 0,
+) -> list[BTest]:
+    """Tests one common b against a b for each period, given each period's magnitudes.
+
+    The tests are `likelihood_ratio` and `bootstrap_anova` on Aki's b, and for each largest magnitude `ancova`
+    on the least-squares lines and `paired_t`. The last asks whether the two estimators agree, not whether b
+    varies. Periods with fewer than `min_events` are left out.
+    """
+    tails = Histogram.of_each(periods, step).tail(mc)
+    tails = tails.sets(tails.can_fit(min_events))
+    if len(tails) < 2:
+        raise InsufficientData(f"Testing b needs two periods with {min_events} events of M ≥ {mc:g} each.")
+    generator, count = np.random.default_rng(rng), len(tails)
+    ratio = float(likelihood_ratio(tails, count)[0])
+    tests = [
+        BTest("likelihood_ratio", None, count, ratio, float(chdtrc(count - 1, ratio))),
+        _bootstrap_anova(tails, bootstraps, generator),
+    ]
+    for largest in max_magnitudes:
+        lines = Lines.fit(tails, largest)
+        fitted = int(np.isfinite(lines.b).sum())
+        f, freedom = (float(values[0]) for values in ancova(lines, count))
+        t = float(paired_t(lines.b - aki(tails), count)[0])
+        tests += [
+            BTest("ancova", largest, fitted, f, float(fdtrc(fitted - 1, freedom, f))),
+            BTest("paired_t", largest, fitted, t, float(2 * stdtr(fitted - 1, -abs(t)))),
+        ]
+    return tests
+
+
+# The statistics below take the sets of many catalogs at once: each run of `periods` sets is one catalog.
+
+
+def likelihood_ratio(tails: Histogram, periods: int) -> FloatArray:
+    """The paper's Eq. 5."""
+    b = aki(tails).reshape(-1, periods)
+    n = tails.n.reshape(-1, periods) * np.isfinite(b)
+    common = _ratio(n.sum(axis=1), np.nansum(n / b, axis=1))
+    return np.maximum(2 * np.nansum(n * np.log(b / common[:, None]), axis=1), 0)
+
+
+def ancova(lines: Lines, periods: int) -> tuple[FloatArray, FloatArray]:
+    """F for separate slopes against one, each period keeping its intercept; and the residuals' freedom."""
+
+    def total(values: FloatArray) -> FloatArray:
+        return np.nansum(values.reshape(-1, periods), axis=1)
+
+    is_fitted = np.isfinite(lines.b).astype(float)
+    explained = total(lines.xy**2 / lines.xx)
+    gain = np.maximum(explained - _ratio(total(lines.xy) ** 2, total(lines.xx)), 0)
+    freedom = total((lines.points - 2) * is_fitted)
+    return _ratio(_ratio(gain, total(is_fitted) - 1), _ratio(total(lines.yy) - explained, freedom)), freedom
+
+
+def anova(means: FloatArray, variances: FloatArray, replicates: int, periods: int) -> FloatArray:
+    """One-way F, from the mean and the variance of each period's replicates."""
+    _, between, count = _moments(means, periods)
+    return _ratio(replicates * between, _ratio(np.nansum(variances.reshape(-1, periods), axis=1), count))
+
+
+def paired_t(differences: FloatArray, periods: int) -> FloatArray:
+    mean, variance, count = _moments(differences, periods)
+    return _ratio(mean, np.sqrt(_ratio(variance, count)))
+
+
+def _bootstrap_anova(tails: Histogram, bootstraps: int, rng: np.random.Generator) -> BTest:
+    count = len(tails)
+    replicates = [aki(batch) for row in range(count) for batch in tails.sets(row).bootstrap(bootstraps, rng)]
+    means, variances, _ = _moments(np.concatenate(replicates), bootstraps)
+    f = float(anova(means, variances, bootstraps, count)[0])
+    return BTest("bootstrap_anova", None, count, f, float(fdtrc(count - 1, count * (bootstraps - 1), f)))
+
+
+def _moments(values: FloatArray, run: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The mean, the variance and the number of the known values in each run."""
+    runs = values.reshape(-1, run)
+    count = np.isfinite(runs).sum(axis=1).astype(float)
+    mean = _ratio(np.nansum(runs, axis=1), count)
+    return mean, _ratio(np.nansum((runs - mean[:, None]) ** 2, axis=1), count - 1), count
+
+
+def _ratio(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
+    """NaN where the denominator is zero, to within rounding."""
+    divisor = as_floats(denominator)
+    return as_floats(numerator) / np.where(divisor > 1e-14, divisor, np.nan)

@@ -1,0 +1,105 @@
+"""The Gutenberg–Richter law fitted above every candidate Mc of every set, and its two misfits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakehouse.analytics.arrays import FloatArray, IntArray
+from quakehouse.analytics.histogram import Histogram
+from quakehouse.analytics.magnitudes import LOG10_E
+
+# Tenths of a magnitude above Mc at which a K–S distance is probed for a lower bound.
+PROBE_TENTHS = (1, 2, 3, 5, 8)
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """Arrays are (sets, candidates). Candidate c begins at bin c · histogram.tenth."""
+
+    histogram: Histogram
+    n: IntArray
+    b: FloatArray  # NaN where the tail is too small or lies in one bin.
+
+    @classmethod
+    def fit(cls, histogram: Histogram, min_events: int, continuous: bool = False) -> "Candidates":
+        """Aki's b, or with `continuous` Clauset's, which ignores that magnitudes are rounded."""
+        cumulative, tenth = histogram.cumulative, histogram.tenth
+        n = cumulative[:, ::tenth]
+        # An event k bins above a candidate is counted in k of the later cumulative counts.
+        bins_above = cumulative[:, ::-1].cumsum(axis=1)[:, ::-1][:, ::tenth] - n
+        usable = (n >= min_events) & (n > histogram.top_count[:, None])
+        kept = max(1, int(usable.any(axis=0).sum()))
+        n, bins_above, usable = n[:, :kept], bins_above[:, :kept], usable[:, :kept]
+        excess = (bins_above + (0 if continuous else 0.5) * n) * histogram.step
+        return cls(histogram, n, LOG10_E * n / np.where(usable, excess, np.nan))
+
+    @property
+    def mc(self) -> FloatArray:
+        return self.histogram.magnitudes[:: self.histogram.tenth][: self.count]
+
+    @property
+    def count(self) -> int:
+        return self.n.shape[1]
+
+    def ks_distance(self, candidate: int, rows: IntArray) -> FloatArray:
+        """Li and others' Eq. 9 over every bin, empty ones too. Tied magnitudes are one step of the curve."""
+        observed = self.histogram.cumulative[rows, candidate * self.histogram.tenth :]
+        gap = self._survival(candidate, rows, np.arange(observed.shape[1] + 1))
+        gap[:, :-1] -= observed / observed[:, :1]
+        return np.abs(gap, out=gap).max(axis=1)
+
+    def residual(self, candidate: int, rows: IntArray) -> FloatArray:
+        """Li and others' Eq. 10, on cumulative counts 0.1 apart, up to the largest event."""
+        tenth = self.histogram.tenth
+        observed = self.histogram.cumulative[rows, candidate * tenth :: tenth]
+        fitted = observed[:, :1] * self._survival(candidate, rows, tenth * np.arange(observed.shape[1]))
+        return np.sum(np.abs(observed - fitted), axis=1, where=observed > 0) / observed.sum(axis=1)
+
+    def least_ks(self, below: float = np.inf) -> tuple[IntArray, FloatArray]:
+        """Each set's candidate of least K–S distance, and that distance; −1 and NaN if none is under `below`.
+
+        The search is exact. It only passes over candidates whose gap at a few bins already rules them out.
+        """
+        bounds = self._ks_lower_bounds()
+        chosen = np.full(len(self.histogram), -1)
+        least = np.full(len(self.histogram), below)
+
+        def try_candidate(candidate: int, rows: IntArray) -> None:
+            distance = self.ks_distance(candidate, rows)
+            better = distance < least[rows]
+            chosen[rows[better]], least[rows[better]] = candidate, distance[better]
+
+        # Each set's most promising candidate goes first, so that its distance rules out most of the others.
+        is_promising = np.arange(self.count) == bounds.argmin(axis=1)[:, None]
+        for turn in (is_promising, ~is_promising):
+            for candidate in np.flatnonzero((turn & (bounds < least[:, None])).any(axis=0)).tolist():
+                try_candidate(candidate, np.flatnonzero(turn[:, candidate] & (bounds[:, candidate] < least)))
+        return chosen, np.where(chosen < 0, np.nan, least)
+
+    def first_good_fit(self, max_residual: float) -> tuple[IntArray, FloatArray]:
+        """Each set's first candidate with a residual under the limit, else its least; and that residual."""
+        chosen = np.full(len(self.histogram), -1)
+        least = np.full(len(self.histogram), np.inf)
+        for candidate in range(self.count):
+            rows = np.flatnonzero((least >= max_residual) & np.isfinite(self.b[:, candidate]))
+            if not rows.size:
+                break
+            residual = self.residual(candidate, rows)
+            better = residual < least[rows]
+            chosen[rows[better]], least[rows[better]] = candidate, residual[better]
+        return chosen, np.where(chosen < 0, np.nan, least)
+
+    def _survival(self, candidate: int, rows: IntArray, bins: IntArray) -> FloatArray:
+        exponent = np.outer(self.b[rows, candidate], bins * (-self.histogram.step / LOG10_E))
+        return np.exp(exponent, out=exponent)
+
+    def _ks_lower_bounds(self) -> FloatArray:
+        histogram = self.histogram
+        curve = np.pad(histogram.cumulative[:, :: histogram.tenth], ((0, 0), (0, max(PROBE_TENTHS))))
+        decay = self.b * (-histogram.step * histogram.tenth / LOG10_E)
+        per_event = 1 / np.maximum(self.n, 1)
+        bounds = np.zeros(self.n.shape)
+        for probe in PROBE_TENTHS:
+            gap = curve[:, probe : probe + self.count] * per_event - np.exp(decay * probe)
+            np.maximum(bounds, np.abs(gap), out=bounds)
+        return np.where(np.isnan(bounds), np.inf, bounds)

@@ -1,0 +1,140 @@
+"""Whether the Gutenberg–Richter law is plausible: the p-value of Li, Chang and Chen (2015), after Clauset."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+from scipy.special import gammainc, gammaincc
+
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.completeness.candidates import Candidates
+from quakehouse.analytics.completeness.search import MAX_RESIDUAL
+from quakehouse.analytics.histogram import (
+    MIN_EVENTS,
+    Histogram,
+    batch_sizes,
+    gutenberg_richter_shares,
+    shortage,
+)
+from quakehouse.errors import InputError
+
+PlausibilityMethod = Literal["C+KS", "A+KS", "A+G"]
+PLAUSIBLE_FROM = 0.1
+THIN_TAIL_EVENTS = 100
+THIN_TAIL_SHARE = 0.1
+THIN_TAIL_MAGNITUDES = 2.0
+
+
+@dataclass(frozen=True)
+class Plausibility:
+    """Where there is no fit, the numbers are NaN and `reason` says why."""
+
+    n_total: int
+    n: int = 0  # Events at or above mc.
+    mc: float = np.nan
+    b: float = np.nan
+    statistic: float = np.nan  # The K–S distance, or the residual of A+G.
+    p: float = np.nan
+    reason: str | None = None
+
+    @property
+    def b_std(self) -> float:
+        """The paper's Eq. 5."""
+        return self.b / self.n**0.5 if self.n else np.nan
+
+    @property
+    def plausible(self) -> bool | None:
+        return None if self.reason else self.p >= PLAUSIBLE_FROM
+
+    @property
+    def share_fitted(self) -> float:
+        return np.nan if self.reason else self.n / self.n_total
+
+    @property
+    def thin_tail(self) -> bool | None:
+        """Whether Mc leaves so little of the data that almost any distribution would pass."""
+        if self.reason:
+            return None
+        # From Mc to the magnitude of which the law expects one event.
+        span = float(np.log10(self.n)) / self.b
+        return self.n < THIN_TAIL_EVENTS or self.share_fitted < THIN_TAIL_SHARE or span < THIN_TAIL_MAGNITUDES
+
+    def a(self, days: float, per_days: float = 30, at_magnitude: float = 2.0) -> float:
+        """log10 of the law's count of M ≥ `at_magnitude` in `per_days`, for events that span `days`."""
+        return np.nan if self.reason else float(np.log10(self.expected(at_magnitude) * per_days / days))
+
+    def expected(self, magnitudes: ArrayLike) -> FloatArray:
+        """The fitted number of events at or above each magnitude."""
+        return self.n * 10 ** (-self.b * (as_floats(magnitudes) - self.mc))
+
+
+def plausibility(
+    magnitudes: ArrayLike,
+    method: PlausibilityMethod = "A+KS",
+    *,
+    mc: float | None = None,
+    step: float | None = None,
+    simulations: int = 2500,
+    min_events: int = MIN_EVENTS,
+    max_residual: float = MAX_RESIDUAL,
+    rng: np.random.Generator | int = 0,
+) -> Plausibility:
+    """Fits Mc and b, and gives the share of synthetic sets that fit their own law no better.
+
+    The method names the estimator of b (Clauset's or Aki's) and the misfit (K–S distance or goodness of fit).
+    A synthetic set follows the fitted law above Mc and the observed magnitudes below it. Each is refitted in
+    full, Mc included, unless `mc` is given.
+    """
+    if method not in get_args(PlausibilityMethod):
+        raise InputError(f"There is no method {method!r}. Use {', '.join(get_args(PlausibilityMethod))}.")
+    if simulations < 1:
+        raise InputError("A p-value needs synthetic sets. Make simulations 1 or more; the paper has 2,500.")
+    everything = Histogram.of(magnitudes, step)
+    observed = everything if mc is None else everything.tail(mc)
+    if reason := shortage(observed, min_events):
+        return Plausibility(int(everything.n[0]), int(observed.n[0]), reason=reason)
+
+    def fit(sets: Histogram, below: float = np.inf) -> tuple[Candidates, IntArray, FloatArray]:
+        candidates = Candidates.fit(sets, min_events, continuous=method == "C+KS")
+        if mc is not None:
+            candidates = Candidates(sets, candidates.n[:, :1], candidates.b[:, :1])
+        search = candidates.first_good_fit(max_residual) if method == "A+G" else candidates.least_ks(below)
+        return candidates, *search
+
+    candidates, (chosen,), (statistic,) = fit(observed)
+    n, b = int(candidates.n[0, chosen]), float(candidates.b[0, chosen])
+    below_mc = observed.counts[0, : chosen * observed.tenth]
+    shares = np.r_[below_mc, n * gutenberg_richter_shares(b, observed.step, n)] / observed.n[0]
+    generator, better = np.random.default_rng(rng), 0
+    for size in batch_sizes(simulations, shares.size):
+        synthetic = Histogram(
+            generator.multinomial(observed.n[0], shares, size), observed.first, observed.step
+        )
+        better += int(np.sum(fit(synthetic, statistic)[2] < statistic))
+    p = (simulations - better) / simulations
+    return Plausibility(int(everything.n[0]), n, float(candidates.mc[chosen]), b, float(statistic), p)
+
+
+def compare_counts(
+    magnitudes: ArrayLike, fit: Plausibility, thresholds: ArrayLike, *, step: float | None = None
+) -> pl.DataFrame:
+    """Observed against fitted cumulative counts: magnitude, observed, expected, p_activation, p_quiescence.
+
+    The last two are the Poisson probabilities of at least, and of at most, the observed count. All but the
+    observed count are null below the fit's Mc.
+    """
+    histogram = Histogram.of(magnitudes, step)
+    tails = [histogram.tail(threshold) for threshold in np.atleast_1d(as_floats(thresholds))]
+    lowest = as_floats([tail.magnitudes[0] for tail in tails])
+    observed = np.array([tail.n[0] for tail in tails], dtype=np.int64)
+    expected = np.where(lowest >= fit.mc, fit.expected(lowest), np.nan)
+    columns = {
+        "magnitude": lowest,
+        "observed": observed,
+        "expected": expected,
+        "p_activation": gammainc(observed, expected),
+        "p_quiescence": gammaincc(observed + 1, expected),
+    }
+    return pl.DataFrame(columns, nan_to_null=True)

@@ -1,0 +1,153 @@
+"""The analyses as a user meets them: a catalog in a store, a study, and SQL."""
+
+import json
+import tomllib
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+import pytest
+
+from quakehouse.errors import StudyError
+
+
+@pytest.fixture
+def run(store, tmp_path):
+    """Refreshes a study, given as the text of its file, and returns a function from SQL to rows."""
+
+    def run(catalog, study):
+        store.ingest(catalog)
+        (tmp_path / "study.toml").write_text(f'name = "test"\n{study}')
+        store.refresh(tmp_path / "study.toml")
+        return lambda query: store.sql(query).rows()
+
+    return run
+
+
+def notes_of(store, analysis):
+    return " ".join(store.sql(f"select notes from runs where analysis = '{analysis}'").item())
+
+
+def test_taiwan(run, taiwan):
+    rows = run(
+        taiwan,
+        """
+        [select]
+        start = 1994-01-01
+        end = 2010-01-01
+        max_depth_km = 40
+        [mc]
+        bootstraps = 10
+        [b_value]
+        mc = 3.2
+        bootstraps = 50
+        [p_value]
+        before = [2003-12-10]
+        days = [210]
+        """,
+    )
+    assert rows("select mc from mc where period = 'all' and method = 'max_curvature'") == [(3.0,)]
+    in_1994 = "period = 'year' and start_time = '1994-01-01' and end_time = '1995-01-01'"
+    assert rows(f"select n, round(b, 4) from b_value where {in_1994} and method = 'aki'") == [(1270, 0.8773)]
+    assert rows("select round(statistic, 2), years from b_test where test = 'likelihood_ratio'") == [
+        (34.3, 16)
+    ]
+    [(mc, n, b, a, p)] = rows("select mc, n, round(b, 4), a, p from p_value where method = 'A+KS'")
+    assert (mc, n, b, p) == (3.2, 419, 0.9361, pytest.approx(0.96, abs=0.015))
+    assert a == pytest.approx(np.log10(419 * 30 / 210) + 0.9361 * 1.2, abs=1e-4)
+    assert rows("select observed, expected from p_value_curve where method = 'A+KS' and magnitude = 3.2") == [
+        (419, 419.0)
+    ]
+
+
+def test_small_case(run, as_catalog, small_case, store):
+    rows = run(as_catalog(small_case), "[mc]\n[b_value]\nmc = 1.2")
+    assert rows("select mc, n from mc where period = 'all' and method = 'max_curvature'") == [(1.2, 35)]
+    assert rows("select round(b, 6) from b_value where period = 'all' and method = 'aki'") == [(1.777814,)]
+    assert rows("from b_test") == []
+    assert "two calendar years" in notes_of(store, "b_value")
+    assert "No rolling Mc" in notes_of(store, "mc")
+
+
+def test_three_events_give_b_at_a_stated_mc_and_nothing_else(run, as_catalog):
+    rows = run(as_catalog([2.0, 2.1, None, 2.3]), "[mc]\n[p_value]\n[b_value]\nmc = [2.0, 5.0]")
+    [low, high] = rows(
+        "select n, round(b, 5), reason from b_value where period = 'all' and method = 'aki' order by mc"
+    )
+    assert low == (3, 2.36888, None)
+    assert high[:2] == (0, None)
+    assert "Too few" in high[2]
+    skipped = rows(
+        "select analysis from runs where status = 'skipped' and reason like '%Too few%' order by 1"
+    )
+    assert skipped == [("mc",), ("p_value",)]
+
+
+def test_an_mc_of_zero_is_an_mc(run, as_catalog, draw):
+    rows = run(
+        as_catalog(draw(900, mc=-0.5)),
+        "[b_value]\nmc = 0.0\n[p_value]\nmc = 0.0\nsimulations = 9\ndays = 150",
+    )
+    assert rows("select mc from b_value union select mc from p_value") == [(0.0,)]
+
+
+def test_the_default_period_is_the_complete_one(run, as_catalog, draw):
+    early, late = as_catalog(draw(600, mc=4.0), 3), as_catalog(draw(9000, mc=2.0), 6, first_year=2003)
+    rows = run(pl.concat([early, late]), "[b_value]\nbootstraps = 50")
+    [(start, mc, b, a)] = rows(
+        "select start_time, mc, b, a_annual from b_value where period = 'all' and method = 'aki'"
+    )
+    assert (start, mc, b) == (datetime(2003, 1, 1), 2.0, pytest.approx(1, abs=0.03))
+    assert 10 ** (a - 2 * b) == pytest.approx(1500, rel=0.01)
+
+
+def test_the_stride_widens_only_by_default(run, as_catalog, draw):
+    catalog, study = as_catalog(draw(70_000)), '[mc]\nmethods = "max_curvature"\nbootstraps = 0\n'
+    for stated, stride, windows in (("", 20, 3476), ("stride_events = 10", 10, 6951)):
+        rows = run(catalog, study + stated)
+        assert rows("select count(*) from mc where period = 'rolling'") == [(windows,)]
+        [(parameters,)] = rows("select parameters from runs order by run_id desc limit 1")
+        assert json.loads(parameters)["stride_events"] == stride
+
+
+def test_a_planted_activation_is_found(run, as_catalog, draw):
+    catalog = as_catalog(np.r_[draw(3000), np.full(15, 5.0)])
+    rows = run(
+        catalog,
+        "[p_value]\nbefore = 2001-01-01\ndays = 360\nmc = 2.0\nmoderate_magnitude = 4.8\nsimulations = 9",
+    )
+    assert rows("select distinct anomaly from p_value") == [("activation",)]
+
+
+def test_the_tamba_preset_runs_the_papers_table(store, as_catalog, draw):
+    store.ingest(as_catalog(draw(4000, mc=1.0), 4, first_year=1991))
+    store.refresh("tamba-b-value")
+    tests = store.sql("select * from b_test")
+    assert tests.group_by("mc").len().sort("mc").rows() == [(1.1, 8), (1.3, 8), (2.0, 8)]
+    assert tests["bonferroni_published"].to_list() == (tests["p_published"] < 0.05 / 24).to_list()
+
+
+def test_the_tamba_preset_raises_mc_to_completeness(store, as_catalog, draw):
+    store.ingest(as_catalog(draw(2000, mc=1.8), 2, first_year=1991))
+    store.refresh("tamba-b-value")
+    assert store.sql("select distinct mc from b_value order by mc")["mc"].to_list() == [1.8, 2.0]
+    assert "1.1, 1.3 was raised" in notes_of(store, "b_value")
+
+
+def test_the_taiwan_preset_keeps_the_windows_that_are_covered(store, as_catalog, draw):
+    catalog = as_catalog(draw(2000), first_year=2003, longitude=121, latitude=23.5)
+    store.ingest(catalog.filter(pl.col("time") >= datetime(2003, 9, 1)))
+    store.refresh("taiwan-p-value")
+    windows = store.sql("select distinct end_time, days from p_value order by days").rows()
+    assert windows == [(datetime(2003, 12, 10), days) for days in (30, 60, 90)]
+    assert "1999-09-20, 2010-03-04" in notes_of(store, "p_value")
+
+
+@pytest.mark.parametrize(
+    "section",
+    ['[mc]\nmethods = "maxc"', "[b_value]\nmc = []", "[p_value]\ndays = 0", "[p_value]\nbefore = 2003"],
+)
+def test_a_bad_value_is_an_error_that_names_its_key(run, as_catalog, small_case, section):
+    [keys] = tomllib.loads(section).values()
+    with pytest.raises(StudyError, match=next(iter(keys))):
+        run(as_catalog(small_case), section)
