@@ -1,12 +1,16 @@
 """The intervals between consecutive events (inter-occurrence periods; Chen and others 2012, section 2.2)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, as_days, as_microseconds
+from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, IntArray, as_days, as_microseconds
 from quakehouse.errors import InputError
+
+Holes = ArrayLike | Sequence[tuple[datetime, datetime]]
 
 
 @dataclass(frozen=True)
@@ -23,12 +27,12 @@ class Intervals:
         return self.days[self.days > 0]
 
 
-def inter_occurrence_periods(times: ArrayLike, holes: ArrayLike = ()) -> Intervals:
+def inter_occurrence_periods(times: ArrayLike, holes: Holes = ()) -> Intervals:
     """The intervals between events, in time order. One that reaches into a hole (start, end) is left out."""
     # Differences of whole microseconds, so that equal times give exactly zero.
     time = np.sort(known_microseconds(times))
     whole = np.ones(max(time.size - 1, 0), dtype=bool)
-    for start, end in as_microseconds(holes).reshape(-1, 2):
+    for start, end in as_microseconds(np.asarray(holes)).reshape(-1, 2):
         whole &= (time[1:] <= start) | (time[:-1] >= end)
     return Intervals(
         np.diff(time)[whole] / MICROSECONDS_PER_DAY,
@@ -37,13 +41,15 @@ def inter_occurrence_periods(times: ArrayLike, holes: ArrayLike = ()) -> Interva
     )
 
 
-def recorded_days(times: ArrayLike, holes: ArrayLike = ()) -> FloatArray:
+def recorded_days(times: ArrayLike, holes: Holes = ()) -> FloatArray:
     """Times on a clock that stops during holes, so that a difference counts only the days recorded."""
     days = as_days(times)
-    return days - sum(np.clip(days - start, 0, end - start) for start, end in as_days(holes).reshape(-1, 2))
+    return days - sum(
+        np.clip(days - start, 0, end - start) for start, end in as_days(np.asarray(holes)).reshape(-1, 2)
+    )
 
 
-def known_microseconds(times: ArrayLike) -> np.ndarray:
+def known_microseconds(times: ArrayLike) -> IntArray:
     values = np.asarray(times)
     if np.isnan(values if values.dtype.kind in "fiu" else values.astype("datetime64[us]")).any():
         raise InputError("Some events lack a time; leave them out first.")

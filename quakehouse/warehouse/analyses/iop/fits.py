@@ -11,8 +11,6 @@ from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome
 from quakehouse.warehouse.analyses.iop.series import Series
 
-MANY_ZEROS = 0.01
-
 
 def fit_threshold(series: Series) -> Outcome:
     summary, intervals = _summary(series), series.intervals.positive
@@ -27,7 +25,7 @@ def fit_threshold(series: Series) -> Outcome:
         {"interval_days": days, "rescaled_interval": days * series.rate_per_day, "observed": observed}
         | {model.distribution: model.cdf(days) for model in models}
     )
-    outcome = Outcome(
+    return Outcome(
         {
             "iop_summary": pl.DataFrame([summary]),
             "iop_fit": fits.with_columns(
@@ -36,12 +34,6 @@ def fit_threshold(series: Series) -> Outcome:
             "iop_curve": curve.with_columns(threshold=series.threshold),
         }
     )
-    if summary["n_zero"] > MANY_ZEROS * summary["n"]:
-        outcome.notes.append(
-            f"At threshold {series.threshold}, {summary['n_zero'] / summary['n']:.0%} of intervals are zero:"
-            " the times are too coarse to trust its fits."
-        )
-    return outcome
 
 
 def _summary(series: Series) -> dict[str, Any]:

@@ -5,11 +5,19 @@ import polars as pl
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome, concatenate
 
+MANY_ZEROS = 0.01
+
 
 def summarise(outcomes: list[Outcome]) -> Outcome:
     outcome = concatenate(outcomes)
     if "iop_fit" not in outcome.tables:
         raise InsufficientData(outcome.tables["iop_summary"]["reason"][0])
+    coarse = outcome.tables["iop_summary"].filter(pl.col("n_zero") > MANY_ZEROS * pl.col("n"))["threshold"]
+    if len(coarse):
+        outcome.notes.append(
+            f"Over 1% of the intervals are zero at thresholds {', '.join(map(str, coarse))}: the times are"
+            " too coarse for those fits, or events are repeated."
+        )
     best = outcome.tables["iop_fit"].filter("best")["distribution"]
     winner = best.mode().sort()[0]
     outcome.summary = (

@@ -28,9 +28,9 @@ class PiSettings(Section):
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        stated = {"t0": [self.t0], "t1": self.t1 or [], "t2": [self.t2], "test_end": [self.test_end]}
-        dates = [(key, date) for key, values in stated.items() for date in sorted(filter(None, values))]
-        for (key, date), (next_key, next_date) in pairwise(dates):
+        stated = [("t0", self.t0), *(("t1", date) for date in sorted(self.t1 or ()))]
+        stated += [("t2", self.t2), ("test_end", self.test_end)]
+        for (key, date), (next_key, next_date) in pairwise((key, date) for key, date in stated if date):
             if date >= next_date:
                 raise ValueError(f"put {key} before {next_key}")
         return self

@@ -1,0 +1,76 @@
+"""The published route, from the real file through a study file and the presets to SQL."""
+
+import pytest
+
+import quakehouse
+
+IOP_STUDY = """
+name = "iop-check"
+[select]
+start = 1994-01-01
+end = 2010-01-01
+max_depth_km = 40
+[iop]
+decluster = "double_link"
+thresholds = [3.0, 3.5, 4.0]
+"""
+PI_STUDY = """
+name = "pi-check"
+[select]
+box = [120.0, 21.8, 122.0, 25.5]
+[pi]
+cell_deg = 0.1
+t0 = 1990-01-01
+t1 = [2004-01-01]
+t2 = 2010-01-01
+test_end = 2020-01-01
+target_magnitude = 6.0
+"""
+
+
+@pytest.fixture(scope="module")
+def sql(shared, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("taiwan")
+    store = quakehouse.open(folder / "quakes.duckdb")
+    store.ingest(shared / "catalogs/taiwan-cwb-1990-2019.csv", timezone="Asia/Taipei")
+    (folder / "iop.toml").write_text(IOP_STUDY)
+    (folder / "pi.toml").write_text(PI_STUDY)
+    store.refresh(folder / "iop.toml", folder / "pi.toml", "taiwan-iop", "taiwan-pi")
+    return lambda query: store.sql(query).rows()
+
+
+@pytest.mark.parametrize("study", ["iop-check", "taiwan-iop"])
+def test_the_interval_values(sql, study):
+    assert sql(f"""
+        SELECT s.n, round(max_days, 3), round(shape, 4), round(scale, 4), round(ks, 4)
+        FROM iop_summary s JOIN iop_fit USING (study, threshold)
+        WHERE study = '{study}' AND distribution = 'gamma' AND threshold IN (3, 4) ORDER BY threshold
+    """) == [(19_348, 4.462, 0.5622, 0.5373, 0.0179), (2_387, 28.597, 0.5227, 4.6825, 0.0490)]
+
+
+def test_the_pi_values(sql):
+    assert sql("""
+        SELECT count(*), count(*) FILTER (delta_p > 0), round(max(delta_p), 4),
+            arg_max(longitude, delta_p), arg_max(latitude, delta_p)
+        FROM pi_map WHERE study = 'pi-check'
+    """) == [(740, 88, 6.5389, 121.75, 24.25)]
+    assert sql("""
+        SELECT n_targets, round(log_likelihood, 2), round(skill, 3), round(skill_baseline, 3)
+        FROM pi_span WHERE study = 'pi-check'
+    """) == [(14, -47.57, 0.804, 0.846)]
+    [(summary,)] = sql("SELECT summary FROM runs WHERE study = 'pi-check'")
+    assert "loses to the plain count" in summary
+
+
+def test_the_iop_preset_has_the_papers_elapsed_time_and_skips_an_incomplete_threshold(sql):
+    assert sql("SELECT min(threshold) FROM iop_summary WHERE study = 'taiwan-iop'") == [(3.0,)]
+    [(elapsed,)] = sql(
+        "SELECT DISTINCT elapsed_years FROM recurrence WHERE study = 'taiwan-iop' AND magnitude = 7"
+    )
+    assert elapsed == pytest.approx(6.208, abs=0.01)
+
+
+def test_the_pi_preset_keeps_the_papers_grid_and_test_period(sql):
+    assert sql("""
+        SELECT DISTINCT n_cells, year(t2), year(test_end) FROM pi_span WHERE study = 'taiwan-pi'
+    """) == [(740, 1998, 2001)]
