@@ -3,7 +3,7 @@ CREATE TABLE files (
     file_id BIGINT NOT NULL,  -- Rises in the order of ingest
     catalog VARCHAR NOT NULL,
     path VARCHAR NOT NULL,  -- Where the file was read from
-    sha256 VARCHAR NOT NULL,  -- Digest of the file's bytes
+    sha256 VARCHAR NOT NULL,  -- Digest of the file's bytes, unpacked
     format VARCHAR NOT NULL,  -- The format that was detected or given
     options VARCHAR NOT NULL,  -- The options of the ingest, as JSON
     n_records BIGINT NOT NULL,  -- Rows stored

@@ -13,7 +13,8 @@ CREATE TABLE records (
     event_type VARCHAR,
     quality VARCHAR,
     extra MAP(VARCHAR, VARCHAR),
-    is_earthquake BOOLEAN NOT NULL,  -- False for a known non-earthquake, such as a quarry blast
-    is_repeat BOOLEAN NOT NULL,  -- Whether another current record has the same time, position and magnitude
-    revised_by BIGINT  -- The record that replaced this one; NULL for the latest revision
+    is_earthquake BOOLEAN NOT NULL,  -- False for a known non-earthquake, such as a quarry blast, and for a deleted event
+    is_repeat BOOLEAN NOT NULL,  -- Whether an earlier current record has the same time, position and magnitude
+    revised_by BIGINT,  -- The record that replaced this one; NULL for the latest revision
+    source_id VARCHAR  -- The id in the file, where it identifies the event; revisions are matched by it
 );

@@ -1,0 +1,105 @@
+"""Delimited text of any agency: the separator and the header are found, not assumed."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+import polars as pl
+
+from quakehouse.errors import InputError
+from quakehouse.warehouse.readers.contract import LINE, PROBLEM, Format, ReadOptions, Table
+from quakehouse.warehouse.readers.layout import ROWS_SEARCHED, Layout, find_layout
+from quakehouse.warehouse.readers.lines import CUT_SHORT, Block, blocks
+from quakehouse.warehouse.readers.sources import Source
+from quakehouse.warehouse.readers.splitting import SPACES, split_block, split_line
+
+SEPARATORS = {"\t": "tabs", "|": "pipes", ";": "semicolons", ",": "commas", SPACES: "spaces"}
+
+
+def detect(source: Source) -> bool:
+    """Any text: this format is tried last."""
+    start = source.preview[:4000]
+    return len(re.findall(r"[\x00-\x08\x0e-\x1f]", start)) <= len(start) / 20
+
+
+def read(source: Source, options: ReadOptions) -> Table:
+    table = Table([])
+    pieces = blocks(source, options.encoding, table.warnings)
+    first = next(pieces, Block("", 1))
+    lines = first.text[: 1 << 21].split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]
+    separator, layout = _find_separator(lines, options)
+    skipped = sum(len(line) + 1 for line in lines[: layout.first_row])
+    body = chain([Block(first.text[skipped:], layout.first_row + 1)], pieces)
+    table.batches = _batches(body, separator, layout.headers)
+    table.notes.append(f"separated by {SEPARATORS[separator]}" + ("" if layout.has_header else ", no header"))
+    return table
+
+
+def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, Layout]:
+    found = {}
+    for separator in SEPARATORS:
+        if any(separator in line for line in lines):
+            rows = [[] if line.startswith("sep=") else split_line(line, separator) for line in lines]
+            if separator == SPACES:
+                rows = [_join_units(row) for row in rows]
+            if (layout := find_layout(rows, options.columns)) and len(layout.headers) > 1:
+                found[separator] = layout
+    if not found:
+        if layout := find_layout([split_line(line, "\t") for line in lines], options.columns):
+            return "\t", layout
+        raise InputError("it holds no rows; check that the download or export finished.")
+
+    def merit(separator: str) -> tuple[int, bool, bool]:
+        layout = found[separator]
+        below = lines[layout.first_row :]
+        # Spaces stand inside cells too, so they win only where tabs and spaces are mixed between cells.
+        mixed = (
+            separator == "\t" and not layout.has_header and any(re.search(r"\d  +[-\d]", x) for x in below)
+        )
+        known = layout.known if layout.known >= 3 else 0
+        if separator == SPACES and any(other.known >= 3 for mark, other in found.items() if mark != SPACES):
+            known *= layout.regularity > 0.8 and all(
+                x.regularity < 0.2 for m, x in found.items() if m != SPACES
+            )
+        return known, layout.regularity > 0.8, not mixed
+
+    best = max(found, key=merit)
+    return best, found[best]
+
+
+def _join_units(cells: list[str]) -> list[str]:
+    """Between spaces, a lone comment mark is no header, and neither is a unit in brackets."""
+    joined: list[str] = []
+    for cell in cells:
+        if joined and (re.fullmatch(r"[#%]+", joined[-1]) or re.fullmatch(r"[(\[][^\d]+[)\]]", cell)):
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _batches(pieces: Iterator[Block], separator: str, headers: list[str]) -> Iterator[pl.DataFrame]:
+    for block in pieces:
+        rows = split_block(block, separator, headers)
+        # Files that were joined end to end repeat their header.
+        repeats = [pl.col(name).str.strip_chars() == name for name in headers[1:3]]
+        if repeats:
+            rows = rows.filter(~pl.all_horizontal(repeats).fill_null(False))
+        if block.open_line and _last_value_is_cut(block, rows[headers[-1]]):
+            earlier = pl.col(PROBLEM) if PROBLEM in rows.columns else pl.lit(None, pl.String)
+            is_last = pl.col(LINE) == block.open_line
+            rows = rows.with_columns(
+                pl.when(is_last).then(pl.lit(CUT_SHORT)).otherwise(earlier).alias(PROBLEM)
+            )
+        yield rows
+
+
+def _last_value_is_cut(block: Block, values: pl.Series) -> bool:
+    """An open quote gives a cut away, and so does a number with fewer decimals than all before it."""
+    if re.search(r'[,;|\t]"[^"]*$', block.text[block.text.rfind("\n") + 1 :]):
+        return True
+    decimals = values.tail(200).str.extract(r"^\s*-?\d+[.,](\d+)$").str.len_chars().fill_null(0).to_list()
+    return len(decimals) > 10 and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
+
+
+FORMAT = Format("delimited", detect, read)

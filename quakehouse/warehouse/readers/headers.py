@@ -1,0 +1,130 @@
+"""What a header means: the tables of names, and the units and zones that are written beside them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+
+# Names are compared without case, accents, spaces, punctuation or units. Earlier names are preferred.
+NAMES = {
+    "time": """origintime time datetime eventtime timestring origindatetime dateandtime timestamp otime ot
+        isotime epoch unixtime timeofday hms hhmmss origin horaexacta hora fechahora fechayhora saat oluszamani
+        tarihsaat waktu jam ora dataora tempoorigine zeit uhrzeit heure dateheure 发震时刻 发震时间 發震時間 地震時間
+        地震时间 時間 时间 時刻 时刻 発生時刻 地震の発生時刻 日期時間 日期时间 время""",
+    "date": """date origindate eventdate ymd yyyymmdd fecha tarih olustarihi tanggal tgl data datum 日期 发震日期
+        發震日期 年月日 地震の発生日 дата""",
+    "year": "year yr yyyy yy iyr decimalyear decyear ano anio anno annee yil tahun jahr 年",
+    "month": "month mon mo mes mese mois ay bulan monat 月",
+    "day": "day dy da dd dia giorno jour gun hari tag 日",
+    "hour": "hour hours hr hh ho 时 時",
+    "minute": "minute minutes min mi mn minuto dakika menit 分",
+    "second": "second seconds sec ss se sc segundo saniye detik 秒",
+    "latitude": """latitude lat epicenterlatitude epicenterlat epicentrelatitude eventlatitude originlatitude evla
+        lattitude latitud latitudine enlem lintang breite 纬度 緯度 纬 緯 北緯 北纬 震央緯度 широта""",
+    "longitude": """longitude lon long lng epicenterlongitude epicenterlon epicentrelongitude eventlongitude
+        originlongitude evlo longtitude longitud longitudine boylam bujur lange laenge 经度 經度 経度 经 經 東經 东经
+        震央經度 долгота""",
+    "depth_km": """depth focaldepth hypocentraldepth eventdepth origindepth dep evdp deep cd centroiddepth profundidad
+        profundidade prof profondita profondeur derinlik der kedalaman tiefe 深度 震源深度 深さ 深 глубина""",
+    "magnitude": """prefmag preferredmagnitude magnitude mag xm magnitudevalue magsize eventmagnitude m magnitud
+        magnitudo buyukluk 震级 震級 規模 规模 マグニチュード магнитуда""",
+    "magnitude_type": "magnitudetype magtype mtype typemag tipomag tipodemagnitud magscale 震级类型",
+    "event_type": "eventtype etype evtype type et tip tipo tur 事件类型",
+    "quality": "quality qual q locationquality 品質 品质",
+    "event_id": "eventid publicid evid id eqid quakeid event evento depremkodu cuspid",
+    "status": "status",
+    "place": "place location eventlocationname region locality remark yer wilayah lugar referencia 位置 参考位置",
+}
+# A column of one magnitude scale, such as ML or magnitude_Mw.
+SCALE = re.compile(
+    r"(?:magnitude|mag)?(m(?:w[a-z]{0,2}|l[a-z]{0,2}|b(?:lg)?|s|d|c|j|jma|v|n))(?:mag|magnitude)?"
+)
+SCALE_WORDS = {"localmagnitude": "ML", "momentmagnitude": "Mw", "芮氏規模": "ML"}
+ZONE_HOURS = {"utc": 0, "gmt": 0, "ut": 0, "z": 0, "jst": 9, "kst": 9, "wib": 7, "wita": 8, "wit": 9}
+ZONE_HOURS |= {"北京时间": 8, "台灣時間": 8, "臺灣時間": 8, "tsi": 3}
+LOCAL_WORDS = {"local", "lokal", "locale", "yerel", "lt"}
+DEPTH_UNITS = dict.fromkeys(["km", "kms", "kilometers", "kilometres", "千米", "公里"], "km")
+DEPTH_UNITS |= dict.fromkeys(["m", "meters", "metres", "米", "公尺"], "m")
+DEPTH_UNITS |= dict.fromkeys(["mi", "miles"], "mi") | dict.fromkeys(["ft", "feet"], "ft")
+FILLER_WORDS = {"deg", "degrees", "degree", "decimal", "dd", "n", "e", "s", "w", "wgs84", "in", "value"}
+DOUBT_WORDS = re.compile(r"err|unc|sig|std|±")
+
+FIELD_OF = {name: (field, rank) for field, names in NAMES.items() for rank, name in enumerate(names.split())}
+
+
+@dataclass(frozen=True)
+class Meaning:
+    field: str  # A key of NAMES, or "scale".
+    rank: int = 0
+    words: tuple[str, ...] = ()
+    utc_offset_minutes: int | None = None
+
+    @property
+    def is_local(self) -> bool:
+        return not LOCAL_WORDS.isdisjoint(self.words)
+
+    @property
+    def depth_unit(self) -> str | None:
+        return next((DEPTH_UNITS[word] for word in self.words if word in DEPTH_UNITS), None)
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.replace("ı", "i").casefold())
+    return unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+
+
+def key(header: str) -> str:
+    return re.sub(r"[\W_]+", "", plain(header))
+
+
+@lru_cache(maxsize=4096)
+def meaning(header: str) -> Meaning | None:
+    if len(header) > 80:
+        return None
+    text = plain(re.sub(r"(?<=[a-z])(?=UTC|GMT|Utc|Km|KM)", " ", header))
+    offset = None
+    if stated := re.search(r"(?:utc|gmt) ?([+-])(\d\d?)(?::?(\d\d))?", text):
+        offset = int(stated[1] + "1") * (60 * int(stated[2]) + int(stated[3] or 0))
+        text = text.replace(stated[0], " ")
+    words = re.findall(r"[^\W_]+", text)
+    if offset is None:
+        offset = next((60 * ZONE_HOURS[word] for word in words if word in ZONE_HOURS), None)
+    bare = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", text))
+    qualifiers = {*ZONE_HOURS, *LOCAL_WORDS, *DEPTH_UNITS, *FILLER_WORDS}
+    if DOUBT_WORDS.search("".join(words[len(bare) :])):
+        return None
+    for name in ("".join(bare), "".join(word for word in bare if word not in qualifiers)):
+        name = name if name in FIELD_OF else re.sub("(km|utc)$", "", name)
+        if name in FIELD_OF:
+            return Meaning(*FIELD_OF[name], tuple(words), offset)
+        if name in SCALE_WORDS or SCALE.fullmatch(name):
+            return Meaning("scale")
+    return Meaning("time", 99, tuple(words), offset) if words in (["utc"], ["gmt"]) else None
+
+
+def scale_name(header: str) -> str:
+    return SCALE_WORDS.get(key(header)) or re.sub(r"(?i)mag(nitude)?|[\W_]", "", header)
+
+
+def known_header_count(cells: Iterable[str], *, ascii_too: bool = True) -> int:
+    """How many different fields the cells name."""
+    return len(
+        {found.field for cell in cells if (ascii_too or not cell.isascii()) and (found := meaning(cell))}
+    )
+
+
+def distinct_headers(cells: Iterable[str | None]) -> list[str]:
+    """Headers made fit to name columns: trimmed, none empty and none repeated."""
+    names: dict[str, None] = {}
+    for position, cell in enumerate(cells, 1):
+        base = re.sub(r"[\x00-\x1f\s]+", " ", cell or "").strip() or f"column_{position}"
+        # polars would take ^...$ as a pattern, and * as every column.
+        name = base = f"column_{position}" if base == "*" else base.removeprefix("^")
+        copy = 1
+        while name in names:
+            copy += 1
+            name = f"{base}_{copy}"
+        names[name] = None
+    return list(names)

@@ -1,0 +1,278 @@
+"""The one step from any reader's table to events: fields, units, time zone, and rows set aside."""
+
+from dataclasses import dataclass
+from itertools import chain
+
+import polars as pl
+
+from quakehouse.errors import InputError
+from quakehouse.warehouse.readers import values
+from quakehouse.warehouse.readers.contract import LINE, PROBLEM, ReadOptions, Table, own_columns
+from quakehouse.warehouse.readers.event_types import is_known_non_earthquake
+from quakehouse.warehouse.readers.fields import Fields, choose_fields
+from quakehouse.warehouse.readers.headers import meaning, scale_name
+from quakehouse.warehouse.readers.lines import CUT_SHORT
+from quakehouse.warehouse.readers.numbers import is_missing, parse_numbers, uses_decimal_comma
+from quakehouse.warehouse.readers.origin_times import read_origin_times
+
+# Until they are stored, a row's other columns are one string, which takes a fraction of the memory.
+EXTRA = "\x01extra"
+EXTRA_SEPARATOR = "\x1f"
+RANGES = {
+    "latitude": (-90, 90),
+    "longitude": (-180, 360),
+    "depth_km": (-12, values.DEEPEST_KM),
+    "magnitude": (-9, 10),
+}
+MAX_BAD_SHARE = 0.05
+FEW_BAD_ROWS = 3
+FORMULA_GUARD = r"(^|\x1f)'('*[-=+@\t\r])"
+
+
+@dataclass(frozen=True)
+class Normalised:
+    events: pl.DataFrame  # The fields of `records`, `source_id` and a packed `extra`, in the file's order.
+    extra_headers: list[str]
+    rejects: pl.DataFrame  # line, reason, text
+    columns: dict[str, str]  # The header that each field was read from.
+    timezone: str
+    dialect: str | None
+
+
+def normalise(table: Table, options: ReadOptions) -> Normalised:
+    rows, fields, extra_headers = _gather(table, options)
+    dialect = fields.dialect.name if fields.dialect else None
+    table.timezone = table.timezone or (fields.dialect.timezone if fields.dialect else None)
+    columns = dict(fields.other)
+    if fields.scales:
+        columns["magnitude"] = values.fullest_scale(rows, fields.scales)
+    if "magnitude" not in columns:
+        table.warnings.append(
+            "no column of magnitudes was found; if there is one, pass --column magnitude=HEADER"
+        )
+
+    times, timezone = read_origin_times(rows, fields.time, table, options)
+    events = _read_values(rows, columns, table, options).with_columns(time=times)
+    problems = _problems(rows, events, columns, fields.time)
+    rejects = _rejects(rows, problems)
+    _refuse_systematic_damage(rejects, rows.height, table)
+
+    is_trusted = dialect == "quakehouse" or "event_id" in options.columns
+    ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
+    kept_too = [header for header in fields.scales if header != columns["magnitude"]]
+    kept_too += [columns["status"]] if "status" in columns else []
+    packed = [pl.col(EXTRA)] if extra_headers else []
+    packed += map(_as_extra, kept_too)
+    if ids.null_count() > events["event_id"].null_count():
+        packed.append(
+            pl.when(pl.lit(ids).is_null())
+            .then(pl.lit(events["event_id"]))
+            .otherwise(pl.lit(""))
+            .fill_null("")
+        )
+        kept_too.append(columns["event_id"])
+    extra = (
+        rows.select(pl.concat_str(packed, separator=EXTRA_SEPARATOR)).to_series() if packed else pl.lit("")
+    )
+    events = events.with_columns(source_id=ids, extra=extra).drop("event_id")
+    if dialect == "quakehouse":
+        events = events.with_columns(pl.col(pl.String).str.replace_all(FORMULA_GUARD, "$1$2"))
+    if rejects.height:
+        events = events.filter(problems.is_null())
+    columns.pop("status", None)
+    return Normalised(
+        _tidy_positions(events, table),
+        extra_headers + kept_too,
+        rejects,
+        fields.time | columns,
+        timezone,
+        dialect,
+    )
+
+
+def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, list[str]]:
+    """The columns that hold fields, and the rest packed into one."""
+    batches = (batch for batch in table.batches if batch.height)
+    first = next(batches, None)
+    if first is None:
+        raise NoEvents("it holds no events; check the query or export that made it.")
+    fields = choose_fields(first, options.columns)
+    needed = list(dict.fromkeys([*fields.time.values(), *fields.other.values(), *fields.scales]))
+    extra_headers: list[str] = []
+    gathered = []
+    for batch in chain([first], batches):
+        extra_headers += [name for name in own_columns(batch) if name not in needed + extra_headers]
+        absent = [name for name in [*needed, *extra_headers, PROBLEM] if name not in batch.columns]
+        batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
+        packed = pl.concat_str(
+            [_as_extra(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
+        )
+        batch = batch.select(*needed, LINE, PROBLEM, packed.alias(EXTRA))
+        gathered.append((_without_blank_rows(batch, needed), len(extra_headers)))
+    rows = pl.concat(
+        batch.with_columns(pl.col(EXTRA) + EXTRA_SEPARATOR * (len(extra_headers) - max(count, 1)))
+        if count < len(extra_headers)
+        else batch
+        for batch, count in gathered
+    )
+    if rows.is_empty():
+        raise NoEvents("it holds no events; check the query or export that made it.")
+    return rows, fields, extra_headers
+
+
+class NoEvents(InputError):
+    """A file that is sound but empty, as the answer to a query may be."""
+
+
+def _as_extra(header: str) -> pl.Expr:
+    return pl.col(header).cast(pl.String).str.strip_chars().fill_null("")
+
+
+def _without_blank_rows(batch: pl.DataFrame, needed: list[str]) -> pl.DataFrame:
+    def is_blank(name: str) -> pl.Expr:
+        return _as_extra(name) == "" if batch[name].dtype == pl.String else pl.col(name).is_null()
+
+    if not batch.select(is_blank(needed[0]).any()).item():
+        return batch
+    nothing_else = (pl.col(EXTRA).str.strip_chars(EXTRA_SEPARATOR) == "") & pl.col(PROBLEM).is_null()
+    return batch.filter(~pl.all_horizontal(*map(is_blank, needed), nothing_else))
+
+
+def _read_values(
+    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+) -> pl.DataFrame:
+    decimal_comma = uses_decimal_comma(rows[columns["latitude"]])
+
+    def numbers(field: str) -> pl.Series:
+        if field not in columns:
+            return pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
+        return parse_numbers(rows[columns[field]], field, decimal_comma=decimal_comma)
+
+    def coordinates(field: str, negative: str) -> pl.Series:
+        degrees, found = values.without(numbers(field), values.NO_COORDINATE), meaning(columns[field])
+        if (
+            found
+            and negative in found.words
+            and not {"n", "e"} & set(found.words)
+            and not (degrees < 0).any()
+        ):
+            table.notes.append(f"{columns[field]!r} counts degrees {'south' if negative == 's' else 'west'}")
+            return -degrees
+        return degrees
+
+    def text(field: str) -> pl.Series:
+        if field not in columns:
+            return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+        column = rows[columns[field]]
+        if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
+            column = column.cast(pl.Int64, strict=False)
+        return column.cast(pl.String).str.strip_chars().replace("", None)
+
+    types = text("magnitude_type")
+    magnitudes = values.real_magnitudes(numbers("magnitude"), types, table)
+    found = meaning(columns.get("magnitude", ""))
+    if found and found.field == "scale":
+        scale = pl.when(pl.lit(magnitudes).is_not_null()).then(pl.lit(scale_name(columns["magnitude"])))
+        types = pl.select(scale).to_series()
+    event_types = text("event_type")
+    is_deleted = text("status").is_in(["deleted", "Deleted", "DELETED"]).fill_null(False)
+    return pl.DataFrame(
+        {
+            "event_id": text("event_id"),
+            "latitude": coordinates("latitude", "s"),
+            "longitude": coordinates("longitude", "w"),
+            "depth_km": values.depths_in_km(numbers("depth_km"), table, options),
+            "magnitude": magnitudes,
+            "magnitude_type": types,
+            "event_type": event_types,
+            "quality": text("quality"),
+            "is_earthquake": ~(is_known_non_earthquake(event_types) | is_deleted),
+        }
+    )
+
+
+def _problems(
+    rows: pl.DataFrame, events: pl.DataFrame, columns: dict[str, str], time: dict[str, str]
+) -> pl.Series:
+    """Why each row can't be used, or null."""
+    is_sound = pl.all_horizontal(
+        pl.col("time").dt.year().is_between(1, 9999).fill_null(False),
+        *(pl.col(field).is_between(*bounds).fill_null(True) for field, bounds in RANGES.items()),
+    )
+    bad = (~events.select(is_sound).to_series() & rows[PROBLEM].is_null()).arg_true()
+    if bad.is_empty():
+        return rows[PROBLEM]
+    written, read = rows[bad], events[bad]
+    when = pl.concat_str(map(_as_extra, time.values()), separator=" ").str.head(60)
+    has_time = pl.lit(read["time"]).dt.year().is_between(1, 9999).fill_null(False)
+    reasons = [
+        pl.when(is_missing(when)).then(pl.lit("no time")),
+        pl.when(~has_time).then(pl.format("time '{}' is not a valid date and time", when)),
+    ]
+    for field, (low, high) in RANGES.items():
+        if field in columns:
+            number, text = pl.lit(read[field]), _as_extra(columns[field]).str.head(40)
+            reasons += [
+                pl.when(number.is_nan()).then(pl.format(f"{field} '{{}}' is not a number", text)),
+                pl.when(~number.is_between(low, high)).then(
+                    pl.format(f"{field} '{{}}' is outside {low:g} to {high:g}", text)
+                ),
+            ]
+    return rows[PROBLEM].clone().scatter(bad, written.select(pl.coalesce(reasons)).to_series())
+
+
+def _rejects(rows: pl.DataFrame, problems: pl.Series) -> pl.DataFrame:
+    bad = rows.with_columns(problems.alias(PROBLEM)).filter(pl.col(PROBLEM).is_not_null())
+    cells = pl.concat_str(map(_as_extra, own_columns(bad)), separator=EXTRA_SEPARATOR)
+    text = cells.str.strip_chars_end(EXTRA_SEPARATOR).str.replace_all(EXTRA_SEPARATOR, " | ", literal=True)
+    return bad.select(line=LINE, reason=pl.col(PROBLEM).str.replace_all(r"[\x00-\x1f]", " "), text=text)
+
+
+def _refuse_systematic_damage(rejects: pl.DataFrame, total: int, table: Table) -> None:
+    bad = rejects.height
+    if 2 * bad <= total and (bad <= FEW_BAD_ROWS or bad <= MAX_BAD_SHARE * total):
+        return
+    line, reason, _ = rejects.row(0)
+    if reason == CUT_SHORT:
+        cure = "download it again"
+    elif reason.startswith("depth_km") and "outside" in reason:
+        cure = "check the sign of the depths, and give their unit with --depth-unit"
+    elif "outside" in reason:
+        cure = (
+            "if a spreadsheet lost or moved the decimal points, ingest the original download; "
+            "if columns are swapped, name them with --column"
+        )
+    elif reason.startswith("time"):
+        cure = "write times as 2024-04-03 07:58:09, or see --date-order and --column time=HEADER"
+    else:
+        cure = "mend the file, or name the right columns with --column"
+    raise InputError(f"{bad:,} of {total:,} rows are damaged ({table.row_name} {line:,}: {reason}); {cure}.")
+
+
+def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:
+    """An id identifies an event only where it is unique, and is not the row's number."""
+    if ids.null_count() == len(ids):
+        return ids
+    if not is_trusted and values.is_row_counter(ids):
+        table.notes.append("its ids only count the rows, so events get ids made from their values")
+        return ids.clear(len(ids))
+    ids = ids.set(ids.is_in(["None", "null", "NULL", "NaN", "nan", "NA", "-"]).fill_null(False), None)
+    known = ids.drop_nulls()
+    if known.hash().n_unique() == len(known):
+        return ids
+    is_repeated = ids.is_duplicated() & ids.is_not_null()
+    table.notes.append(
+        f"{is_repeated.sum():,} rows share their id with another, and get ids made from their values"
+    )
+    return ids.set(is_repeated, None)
+
+
+def _tidy_positions(events: pl.DataFrame, table: Table) -> pl.DataFrame:
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    has_position = ((latitude != 0) | (longitude != 0)) & latitude.is_not_null() & longitude.is_not_null()
+    if (events["longitude"] > 180).any():
+        table.notes.append("longitudes above 180 were moved to the range -180 to 180")
+        longitude = pl.when(longitude > 180).then((longitude - 360).round(10)).otherwise(longitude)
+    return events.with_columns(
+        latitude=pl.when(has_position).then(latitude), longitude=pl.when(has_position).then(longitude)
+    )

@@ -1,0 +1,71 @@
+"""Numbers as people write them: decimal commas, units, hemispheres, and the many ways to write none."""
+
+import polars as pl
+
+MISSING = r"(?i)^(|n/?a|nan|nat|none|null|nil|<na>|#n/a|\\n|unk(nown)?|no calculable|不明|[-–—.?*_ ]+)$"
+NEGATIVE_HEMISPHERES = {"latitude": "S|LS|南緯|南纬", "longitude": "W|O|BB|西經|西经"}
+POSITIVE_HEMISPHERES = {"latitude": "N|LU|北緯|北纬", "longitude": "E|BT|東經|东经"}
+DEGREES = r"""^(?<sign>[-+]?)(?<d>[\d.]+)(?:[°º度o:\s]+(?<m>[\d.]+)(?:['′分:\s]+(?<s>[\d.]+))?)?[°º度o'′"″分秒\s]*$"""
+VALUE = pl.col("value")
+
+
+def is_missing(text: pl.Expr) -> pl.Expr:
+    return text.str.strip_chars().str.contains(MISSING).fill_null(True)
+
+
+def uses_decimal_comma(coordinates: pl.Series) -> bool:
+    return coordinates.dtype == pl.String and bool(coordinates.head(1000).str.contains(r"^[^.]*\d,\d").any())
+
+
+def parse_numbers(values: pl.Series, field: str = "", *, decimal_comma: bool = False) -> pl.Series:
+    """Floats: null where a value is missing, and NaN where it is there but is not a number."""
+    if values.dtype.is_numeric():
+        # Through text, a 32-bit 3.3 becomes 3.3 and not 3.2999999523.
+        exact = values.cast(pl.String) if values.dtype == pl.Float32 else values
+        return exact.cast(pl.Float64).fill_nan(None)
+    values = values.cast(pl.String)
+    numbers = values.cast(pl.Float64, strict=False)
+    if numbers.null_count() > values.null_count():
+        values = values.str.strip_chars().replace("", None)
+        numbers = values.cast(pl.Float64, strict=False)
+    odd = numbers.is_null() & values.is_not_null()
+    if decimal_comma and field == "depth_km":
+        odd |= values.str.contains(".", literal=True)
+    numbers = numbers.fill_nan(None)
+    if not odd.any():
+        return numbers
+    rows = odd.arg_true()
+    return numbers.scatter(rows, _parse_written(values.gather(rows), field, decimal_comma))
+
+
+def _parse_written(values: pl.Series, field: str, decimal_comma: bool) -> pl.Series:
+    text = VALUE.str.normalize("NFKC").str.replace_all("[−–]", "-").str.replace(r"""^(?:'|="(.*)"$)""", "$1")
+    text = text.str.strip_chars()
+    if field == "depth_km":
+        text = text.str.replace(r"(?i)\s*(km|公里|千米)$", "")
+        group = r"\." if decimal_comma else ","
+        grouped = text.str.contains(rf"^-?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([.,]\d+)?$")
+        text = pl.when(grouped).then(text.str.replace_all(f"[{group} ']", "")).otherwise(text)
+    elif field == "magnitude":
+        text = text.str.replace(r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*\(?([Mm][A-Za-z]{0,3}|SR|级|級)\)?$", "")
+    frame = values.to_frame("value").select(
+        value=text.str.replace(",", ".", literal=True), none=is_missing(text)
+    )
+    number = VALUE.cast(pl.Float64, strict=False)
+    if field in NEGATIVE_HEMISPHERES and frame.select((number.is_null() & ~pl.col("none")).any()).item():
+        frame, number = _split_degrees(frame, field)
+    return frame.select(pl.when(~pl.col("none")).then(number.fill_null(float("nan")))).to_series()
+
+
+def _split_degrees(frame: pl.DataFrame, field: str) -> tuple[pl.DataFrame, pl.Expr]:
+    """Reads 85.70 S, S85.7 and 85°42'00"S alike."""
+    negative = NEGATIVE_HEMISPHERES[field]
+    either = f"{negative}|{POSITIVE_HEMISPHERES[field]}"
+    bare = VALUE.str.replace(rf"^({either})\s*|\s*({either})$", "")
+    frame = frame.with_columns(bare.str.extract_groups(DEGREES).struct.unnest())
+    degrees, minutes, seconds = (pl.col(part).fill_null("0").cast(pl.Float64, strict=False) for part in "dms")
+    is_negative = VALUE.str.contains(f"^({negative})|({negative})$") | (pl.col("sign") == "-")
+    size = pl.when(pl.col("d").is_not_null(), minutes <= 60, seconds <= 60).then(
+        degrees + minutes / 60 + seconds / 3600
+    )
+    return frame, pl.when(is_negative).then(-size).otherwise(size)

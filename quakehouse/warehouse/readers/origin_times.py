@@ -1,0 +1,250 @@
+"""Decides which columns hold the origin time, by their headers and their values, and reads it in UTC."""
+
+import polars as pl
+
+from quakehouse.errors import InputError
+from quakehouse.warehouse.readers import times, zones
+from quakehouse.warehouse.readers.contract import ReadOptions, Table
+from quakehouse.warehouse.readers.headers import Meaning, meaning
+from quakehouse.warehouse.readers.numbers import is_missing, parse_numbers
+
+CLOCK_PARTS = ("hour", "minute", "second")
+TIME_FIELDS = ("time", "date", "year", "month", "day", *CLOCK_PARTS)
+# A spreadsheet gives a bare time of day the date on which its calendar starts.
+SHEET_EPOCH = r"^(1899-12-3[01]|1900-01-0[01]|1904-01-01)[ T]"
+MIDNIGHT = r"[ T]00?:00(:00(\.0*)?)?$"
+COMPACT = r"^(1\d|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([T _]?[0-2]\d[0-6]\d([0-6]\d(\.\d+)?)?Z?)?$"
+VALUE = pl.col("value")
+
+
+def kind_of(values: pl.Series) -> str:
+    """What most values are: a stamp (date and time), date, clock, number, hourless, other or empty."""
+    if values.dtype == pl.Date:
+        return "date"
+    if values.dtype == pl.Time:
+        return "clock"
+    sample = (
+        values.gather_every(len(values) // 200 + 1)
+        .cast(pl.String)
+        .to_frame("value")
+        .filter(~is_missing(VALUE))
+    )
+    if sample.is_empty():
+        return "empty"
+    is_compact = sample["value"].str.strip_chars().str.contains(COMPACT).sum() > 0.9 * sample.height
+    text = times.tidy(VALUE)
+    kinds = sample.select(
+        pl.when(VALUE.str.contains(r"^\s*-?\d+([.,]\d*)?([eE]\+?\d+)?\s*$") & (not is_compact))
+        .then(pl.lit("number"))
+        .when(text.str.replace(SHEET_EPOCH, "").str.contains(f"^{times.CLOCK}{times.ZONE}$"))
+        .then(pl.lit("clock"))
+        .when(text.str.contains(r"^\d\d?:\d\d[.,]\d+$"))
+        .then(pl.lit("hourless"))
+        .when(text.str.replace(MIDNIGHT, "").str.contains(f"^{times.DATE}$"))
+        .then(pl.lit("date"))
+        .when(text.str.contains(times.STAMP))
+        .then(pl.lit("stamp"))
+        .otherwise(pl.lit("other"))
+    ).to_series()
+    commonest = kinds.mode().sort()[0]
+    return "stamp" if commonest in ("date", "other") and (kinds == "stamp").any() else commonest
+
+
+def choose_time_columns(
+    rows: pl.DataFrame, named: dict[str, list[str]], given: dict[str, str]
+) -> dict[str, str]:
+    """The headers to read, by field. `named` has the candidates by header, and `given` the user's choices."""
+    parts = {
+        field: given.get(field) or named[field][0] for field in TIME_FIELDS[2:] if field in given | named
+    }
+    stated = [given[field] for field in ("date", "time") if field in given]
+    others = [name for name in named.get("time", []) + named.get("date", []) if name not in stated]
+    kinds = {name: kind_of(rows[name]) for name in stated + others}
+    candidates = stated + sorted(others, key=lambda name: _preference(rows[name]))
+
+    def best(*wanted: str) -> str | None:
+        return next((name for name in candidates if kinds[name] in wanted), None)
+
+    stamp, date, clock, number = best("stamp"), best("date"), best("clock"), best("number")
+    has_date_parts = {"year", "month", "day"} <= set(parts)
+    if has_date_parts and (not stated or not stamp) and ("year" in given or "second" in parts or not stamp):
+        if clock:
+            return {field: parts[field] for field in ("year", "month", "day")} | {"time": clock}
+        if "hour" in parts or not (stamp or number):
+            return parts | _unnamed_minutes(rows, parts)
+    if stamp and not (
+        date
+        and clock
+        and candidates.index(clock) < candidates.index(stamp)
+        and _outranks(rows, clock, stamp, stated)
+    ):
+        if not stated or stamp in stated or kinds[stated[0]] in ("date", "clock"):
+            return {"time": stamp}
+    if hourless := best("hourless"):
+        raise InputError(
+            f"column {hourless!r} has lost its hours ({rows[hourless].drop_nulls()[0]!r} is minutes and seconds), "
+            "as happens when a spreadsheet saves a CSV file; ingest the original download."
+        )
+    date = date or (_neighbour(rows, clock, -1, "date") if clock else None)
+    if not date and clock and number:
+        date = number
+    if date and (clock := clock or _neighbour(rows, date, 1, "clock")):
+        return {"date": date, "time": clock}
+    if date and "hour" in parts:
+        return {"date": date} | {field: parts[field] for field in CLOCK_PARTS if field in parts}
+    if date:
+        unread = next((name for name in candidates if kinds[name] in ("number", "other")), None)
+        return {"date": date, "time": unread} if unread else {"date": date}
+    if only := (candidates[0] if stated else number or best("other", "empty")):
+        return {"time": only}
+    return {"year": parts["year"]} if "year" in parts and not clock else {}
+
+
+def _preference(values: pl.Series) -> tuple[int, int]:
+    """UTC before unmarked before local."""
+    found = meaning(values.name) or Meaning("time")
+    first = values.drop_nulls().head(1).cast(pl.String)
+    is_marked = (
+        found.utc_offset_minutes is not None
+        or first.str.contains(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)$").any()
+    )
+    return 0 if is_marked else 2 if found.is_local else 1, found.rank
+
+
+def _outranks(rows: pl.DataFrame, clock: str, stamp: str, stated: list[str]) -> bool:
+    return clock in stated or _preference(rows[clock])[0] <= _preference(rows[stamp])[0]
+
+
+def _neighbour(rows: pl.DataFrame, name: str, step: int, kind: str) -> str | None:
+    at = rows.columns.index(name) + step
+    return rows.columns[at] if 0 <= at < rows.width and kind_of(rows[:, at]) == kind else None
+
+
+def _unnamed_minutes(rows: pl.DataFrame, parts: dict[str, str]) -> dict[str, str]:
+    if "hour" not in parts or "minute" in parts:
+        return {}
+    if "second" in parts and rows.columns.index(parts["second"]) == rows.columns.index(parts["hour"]) + 2:
+        return {"minute": rows.columns[rows.columns.index(parts["hour"]) + 1]}
+    return {}
+
+
+def read_origin_times(
+    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+) -> tuple[pl.Series, str]:
+    """UTC times, null where unreadable, and which zone they were read in, and why."""
+    written = _as_written(rows, columns, table, options)
+    local, offset = written["local"], written["offset"]
+    marked = written.select(pl.col("local") - pl.duration(minutes="offset", time_unit="us")).to_series()
+    if marked.null_count() == local.null_count():
+        if options.timezone:
+            table.notes.append("--timezone was not needed")
+        offsets = offset.drop_nulls().unique()
+        return (
+            marked,
+            f"{zones.offset_name(offsets[0]) if len(offsets) == 1 else 'zones'}, as marked in the file",
+        )
+    zone, why = _zone(columns, table, options)
+    unmarked = zones.to_utc(local, zone, table.warnings)
+    return unmarked.zip_with(offset.is_null(), marked), f"{zone}, {why}"
+
+
+def _zone(columns: dict[str, str], table: Table, options: ReadOptions) -> tuple[str, str]:
+    headers = [columns[field] for field in ("time", "hour", "date") if field in columns]
+    meanings = [found for found in map(meaning, headers) if found]
+    for found in meanings:
+        if found.utc_offset_minutes is not None:
+            return zones.offset_name(found.utc_offset_minutes), "as the header says"
+    if options.timezone:
+        if table.timezone == "UTC" and options.timezone != "UTC":
+            table.warnings.append(
+                f"this format's times are UTC, but were read as {options.timezone}, as asked"
+            )
+        return options.timezone, "as given"
+    if table.timezone:
+        return table.timezone, "fixed by the format"
+    if any(found.is_local for found in meanings):
+        raise InputError(f"column {headers[0]!r} holds local times; name their zone with --timezone.")
+    return "UTC", "assumed, as the file names no zone (if it keeps local time, pass --timezone)"
+
+
+def _as_written(
+    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+) -> pl.DataFrame:
+    def part(field: str) -> pl.Expr:
+        return pl.lit(parse_numbers(rows[columns[field]])) if field in columns else pl.lit(None, pl.Float64)
+
+    def unmarked(local: pl.Expr) -> pl.DataFrame:
+        return pl.select(local=local, offset=pl.lit(None, pl.Int32))
+
+    if set(columns) == {"time"}:
+        return _one_column(rows[columns["time"]], table, options)
+    if set(columns) == {"year"}:
+        table.notes.append("times are decimal years")
+        return unmarked(times.from_decimal_years(part("year")))
+    if "time" not in columns and "hour" not in columns:
+        table.warnings.append("it gives dates but no time of day, so every event is at 00:00")
+    seconds = times.clock_seconds(*(part(field).fill_null(0) for field in CLOCK_PARTS))
+    if "year" in columns:
+        year = part("year").floor()
+        if pl.select(year.max() < 100).item():
+            raise InputError(f"column {columns['year']!r} has years of two digits; write them in full.")
+        # Historical catalogs leave out, or write as 0, a month or a day that isn't known.
+        month, day = (part(field).fill_null(0) for field in ("month", "day"))
+        if vague := pl.select(((month == 0) | (day == 0)).filter(year.is_not_null()).sum()).item():
+            table.warnings.append(f"{vague:,} events have no month or no day, and were put on the first")
+        start = unmarked(times.assemble(year, month.replace(0, 1), day.replace(0, 1), seconds))
+        if "time" not in columns:
+            return start
+        dates = start["local"].dt.date().cast(pl.String)
+    else:
+        dates = rows[columns["date"]]
+        if "time" not in columns or dates.dtype != pl.String or kind_of(dates) == "number":
+            start = _one_column(dates, table, options)
+            if "time" not in columns:
+                return start.with_columns(pl.col("local") + pl.duration(microseconds=(seconds * 1e6).round()))
+            dates = start["local"].dt.date().cast(pl.String)
+    dates = dates.str.strip_chars()
+    if dates.head(200).str.contains(MIDNIGHT).any():
+        dates = dates.str.replace(MIDNIGHT, "")
+    return times.parse_stamps(
+        dates + " " + _clock_text(rows[columns["time"]]), options.date_order, table.notes
+    )
+
+
+def _clock_text(values: pl.Series) -> pl.Series:
+    if values.dtype == pl.Time:
+        return values.dt.to_string("%H:%M:%S%.f")
+    text = values.cast(pl.String).str.strip_chars()
+    if kind_of(values) != "number":
+        return text.str.replace(SHEET_EPOCH, "") if text.head(200).str.contains(SHEET_EPOCH).any() else text
+    numbers = parse_numbers(values).fill_nan(None)
+    if (numbers < 1).all():  # A spreadsheet's fraction of a day.
+        return (
+            ((numbers.clip(0) * 86_400_000).round() * 1000)
+            .cast(pl.Int64)
+            .cast(times.MICROSECONDS)
+            .dt.to_string("%T%.f")
+        )
+    if text.str.contains(r"^\d{5,6}(\.|$)").any():  # hhmmss, perhaps without its leading zeros.
+        padded = ("00000" + text).str.extract(r"^0*(\d{6}(\.\d*)?)$")
+        return padded.str.replace(r"^(\d\d)(\d\d)", "$1:$2:")
+    return text.str.replace(r"^(\d\d)(\d\d)$", "$1:$2")
+
+
+def _one_column(values: pl.Series, table: Table, options: ReadOptions) -> pl.DataFrame:
+    offset = None
+    if isinstance(values.dtype, pl.Datetime) and values.dtype.time_zone:
+        values, offset = values.dt.convert_time_zone("UTC").dt.replace_time_zone(None), 0
+    elif values.dtype not in (pl.Datetime, pl.Date):
+        if kind_of(values) != "number":
+            return times.parse_stamps(values.cast(pl.String), options.date_order, table.notes)
+        if not (read := times.from_numbers(parse_numbers(values))):
+            raise InputError(
+                f"column {values.name!r} holds numbers such as {values.drop_nulls()[0]} that are not dates; "
+                "name the column of origin times with --column time=HEADER."
+            )
+        values, name = read
+        offset = 0 if name.endswith("1970") else None
+        (table.warnings if "day numbers" in name else table.notes).append(f"times were read as {name}")
+    local = values.cast(times.MICROSECONDS, strict=False).rename("local")
+    return local.to_frame().with_columns(offset=pl.lit(offset, pl.Int32))

@@ -1,0 +1,31 @@
+"""Batches from records that come one at a time, as those of XML and JSON do."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import islice
+
+import polars as pl
+
+from quakehouse.errors import InputError
+from quakehouse.warehouse.readers.contract import LINE
+from quakehouse.warehouse.readers.headers import distinct_headers
+from quakehouse.warehouse.readers.limits import MAX_COLUMNS
+
+RECORDS_IN_BATCH = 5_000
+
+Record = tuple[int, Mapping[str, str | None]]  # A record's line or number, and its values by name.
+
+
+def record_batches(records: Iterable[Record]) -> Iterator[pl.DataFrame]:
+    records = iter(records)
+    names: dict[str, None] = {}
+    while batch := list(islice(records, RECORDS_IN_BATCH)):
+        for _, values in batch:
+            if not values.keys() <= names.keys():
+                names |= dict.fromkeys(values)
+        if len(names) > MAX_COLUMNS:
+            raise InputError(f"its records have more fields than the limit of {MAX_COLUMNS:,}; export fewer.")
+        columns = [
+            pl.Series(header, [values.get(name) for _, values in batch], pl.String)
+            for name, header in zip(names, distinct_headers(names), strict=True)
+        ]
+        yield pl.DataFrame([*columns, pl.Series(LINE, [line for line, _ in batch], pl.Int64)])

@@ -1,0 +1,48 @@
+"""The two listings of the Southern California Earthquake Data Center."""
+
+import polars as pl
+
+from quakehouse.warehouse.readers.contract import Format, ReadOptions, Table
+from quakehouse.warehouse.readers.fixed_layout import (
+    TEXT,
+    columns,
+    degrees,
+    mostly_match,
+    number,
+    record_table,
+    split_on_spaces,
+)
+from quakehouse.warehouse.readers.sources import Source
+
+# The published column numbers are off by one or two and some rows are wider, so fields are split on spaces.
+SCEDC_HEADERS = ["date", "time", "event_type", "range", "magnitude", "magnitude_type", "latitude", "longitude", "depth_km", "quality", "event_id", "nph", "ngrm"]
+SCEDC_SHAPE = r"^\d{4}/\d\d/\d\d +\d\d:\d\d:[\d.]+ +[a-z]{2} +[a-z]( +\S+){9}\s*$"
+SCSN_SHAPE = r"^\d{4} [ \d]\d [ \d]\d  [ \d]\d [ \d]\d [ \d]\d\.\d\d [- \d]{3} [ \d]\d\.\d\d[- \d]{4} [ \d]\d\.\d\d( +\S+){6}\s*$"
+
+
+def read_scedc(source: Source, options: ReadOptions) -> Table:
+    def split(lines: pl.DataFrame) -> pl.DataFrame:
+        return lines.with_columns(split_on_spaces(TEXT, SCEDC_HEADERS))
+
+    return record_table(source, options, SCEDC_SHAPE, "SCEDC", split)
+
+
+def read_scsn(source: Source, options: ReadOptions) -> Table:
+    def split(lines: pl.DataFrame) -> pl.DataFrame:
+        # Latitude touches longitude, and a wide quality shifts what follows it: slice first, then split.
+        return lines.with_columns(
+            split_on_spaces(columns(1, 23), ["year", "month", "day", "hour", "minute", "second"]),
+            degrees(columns(25, 27), number(columns(29, 33))).alias("latitude"),
+            degrees(columns(34, 37), number(columns(39, 43))).alias("longitude"),
+            split_on_spaces(
+                TEXT.str.slice(43), ["quality", "magnitude", "depth_km", "nph", "rms", "event_id"]
+            ),
+        )
+
+    table = record_table(source, options, SCSN_SHAPE, "SCSN", split)
+    table.zero_magnitude = "none"
+    return table
+
+
+SCEDC = Format("scedc", lambda source: mostly_match(source, SCEDC_SHAPE), read_scedc)
+SCSN = Format("scsn", lambda source: mostly_match(source, SCSN_SHAPE), read_scsn)

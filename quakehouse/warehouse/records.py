@@ -1,0 +1,149 @@
+"""Writes a parsed file into `files`, `records` and `rejects`, and takes one out again."""
+
+import os
+from datetime import UTC, datetime
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pyarrow as pa
+import pyarrow.compute as pc
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import InputError
+from quakehouse.warehouse import revisions
+from quakehouse.warehouse.readers.headers import distinct_headers
+from quakehouse.warehouse.readers.normalise import EXTRA_SEPARATOR
+from quakehouse.warehouse.readers.parse import ParsedFile
+
+# A whole number of DuckDB's row groups, which it then writes once, straight to the file.
+ROWS_IN_INSERT = 4 * 122_880
+
+
+def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:
+    [(file_id, first_record)] = connection.execute(
+        "SELECT (SELECT coalesce(max(file_id), 0) + 1 FROM files), (SELECT coalesce(max(record_id), 0) + 1 FROM records)"
+    ).fetchall()
+    events = _in_order(file.content.events)
+    events = events.with_columns(record_id=pl.int_range(first_record, first_record + events.height))
+    merge = revisions.merge(connection, catalog, file_id, events)
+    events = events.with_columns(event_id=merge.event_ids, is_repeat=revisions.repeats(events))
+    headers = file.content.extra_headers
+    if merge.n_clashes:
+        original = pl.when(pl.col("source_id") != pl.col("event_id")).then("source_id").otherwise(pl.lit(""))
+        events = events.with_columns(
+            extra=pl.col("extra") + EXTRA_SEPARATOR + original if headers else original
+        )
+        headers = distinct_headers([*headers, file.content.columns["event_id"]])
+    for piece in events.iter_slices(ROWS_IN_INSERT):
+        rows = piece.drop("extra").to_arrow().append_column("extra", _as_maps(piece["extra"], headers))
+        _insert(connection, "records", rows, catalog=catalog, file_id=file_id)
+    revisions.apply(connection, catalog, merge)
+    if file.content.rejects.height:
+        _insert(
+            connection,
+            "rejects",
+            file.content.rejects.to_arrow(),
+            catalog=catalog,
+            file_id=file_id,
+            file=file.path,
+        )
+    now = datetime.now(UTC).replace(tzinfo=None)
+    connection.execute(
+        "INSERT INTO files (file_id, catalog, path, sha256, format, options, n_records, ingested_at) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        [file_id, catalog, file.path, file.sha256, file.format, file.options, events.height, now],
+    )
+    return merge
+
+
+def remove_file(
+    connection: DuckDBPyConnection, path_or_file_id: str | os.PathLike[str] | int, catalog: str | None = None
+) -> list[str]:
+    """Takes out an ingested file, or those of a folder or archive, and brings back what they revised.
+
+    Returns the catalogs that changed; the caller marks them as changed.
+    """
+    found = _find_files(connection, path_or_file_id, catalog)
+    remove_files(connection, found[0][1], [file_id for file_id, _, _ in found])
+    return [found[0][1]]
+
+
+def remove_files(connection: DuckDBPyConnection, catalog: str, file_ids: list[int]) -> None:
+    revisions.undo(connection, catalog, min(file_ids))
+    for table in ("records", "rejects", "files"):
+        connection.execute(f"DELETE FROM {table} WHERE file_id IN (SELECT unnest(?))", [file_ids])
+    revisions.redo(connection, catalog, min(file_ids))
+
+
+def remove_records(connection: DuckDBPyConnection, catalog: str) -> None:
+    """Takes out every file of a catalog."""
+    for table in ("records", "rejects", "files"):
+        connection.execute(f"DELETE FROM {table} WHERE catalog = ?", [catalog])
+
+
+def _find_files(
+    connection: DuckDBPyConnection, wanted: str | os.PathLike[str] | int, catalog: str | None
+) -> list[tuple[int, str, str]]:
+    files = connection.execute(
+        "SELECT file_id, catalog, path FROM files WHERE $1 IS NULL OR catalog = $1 ORDER BY file_id",
+        [catalog],
+    ).fetchall()
+    name = str(wanted) if isinstance(wanted, int) else os.fspath(wanted)
+    place = Path(name).expanduser().resolve()
+    by_path = [
+        file for file in files if name == file[2] or (name and Path(file[2]).resolve().is_relative_to(place))
+    ]
+    by_id = [file for file in files if name == str(file[0])]
+    by_name = [file for file in files if file[2].endswith(os.sep + name)]
+    found = by_id if isinstance(wanted, int) else by_path or by_id or by_name
+    if not found:
+        where = f"catalog {catalog!r}" if catalog else "the store"
+        raise InputError(
+            f"No file {name!r} was ingested into {where}; list them with: SELECT file_id, path FROM files."
+        )
+    if len({file[1] for file in found}) > 1:
+        catalogs = ", ".join(sorted({repr(file[1]) for file in found}))
+        raise InputError(f"{name} is in the catalogs {catalogs}; choose one with --catalog.")
+    if found is by_name and len({file[2] for file in found}) > 1:
+        raise InputError(
+            f"Several files are named {name}; give its whole path, or its file_id from the table files."
+        )
+    return found
+
+
+def _in_order(events: pl.DataFrame) -> pl.DataFrame:
+    """By time, larger magnitude first, then position, then all else: the file's own order never matters."""
+    times = events["time"].to_physical().to_numpy()
+    if (np.diff(times) > 0).all():
+        return events
+    order = np.argsort(times, kind="stable")
+    same = np.diff(times[order]) == 0
+    tied = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+    first = ["time", "magnitude", "latitude", "longitude"]
+    keys = first + [name for name in events.columns if name not in first]
+    among_ties = events[order[tied]].select(
+        pl.arg_sort_by(keys, descending=[key == "magnitude" for key in keys], nulls_last=True)
+    )
+    order[tied] = order[tied][among_ties.to_series().to_numpy()]
+    return events[order]
+
+
+def _as_maps(packed: pl.Series, headers: list[str]) -> pa.MapArray:
+    """Each row's other columns by header, leaving out the empty ones."""
+    cells = pc.split_pattern(
+        packed.to_arrow().cast(pa.large_string()), EXTRA_SEPARATOR, max_splits=max(len(headers) - 1, 0)
+    )
+    texts = cells.flatten()
+    is_filled = pc.binary_length(texts).to_numpy() > 0
+    by_row = is_filled.reshape(len(packed), max(len(headers), 1))
+    offsets = np.r_[0, by_row.sum(axis=1).cumsum()].astype(np.int32)
+    keys = pa.array(headers, pa.string()).take(np.nonzero(by_row)[1])
+    return pa.MapArray.from_arrays(offsets, keys, texts.filter(is_filled))
+
+
+def _insert(connection: DuckDBPyConnection, table: str, rows: pa.Table, **constants: object) -> None:
+    connection.register("new_rows", rows)
+    names = ", ".join(f"${name} AS {name}" for name in constants)
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT {names}, * FROM new_rows", constants)
+    connection.unregister("new_rows")
