@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_floats
-from quakehouse.analytics.magnitudes import TOLERANCE, detect_step, from_steps, to_steps
+from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, from_steps, to_steps
 from quakehouse.errors import InputError
 
 MIN_EVENTS = 25
 # Bounds the memory of a batch of sets, and keeps it near the processor's cache.
-BATCH_CELLS = 250_000
+BATCH_CELLS = 100_000
+# Drawing the count of one bin costs about as much as drawing this many events.
+EVENTS_PER_BINOMIAL = 8
 # Far wider than any magnitude scale, so only a placeholder such as -999 exceeds it.
 MAX_MAGNITUDE_RANGE = 40
 
@@ -109,10 +111,16 @@ class Histogram:
 
     def bootstrap(self, bootstraps: int, rng: np.random.Generator) -> Iterator["Histogram"]:
         """Batches of resamples, with replacement, of a histogram of one set."""
-        occupied = np.flatnonzero(self.counts[0])
-        for size in batch_sizes(bootstraps, self.width):
-            counts = np.zeros((size, occupied[-1] + 1), dtype=np.int64)
-            counts[:, occupied] = rng.multinomial(self.n[0], self.counts[0, occupied] / self.n[0], size)
+        observed = np.trim_zeros(self.counts[0], "b")
+        width, full = observed.size, np.flatnonzero(observed >= EVENTS_PER_BINOMIAL)
+        sparse_events = np.repeat(np.arange(width), np.where(observed < EVENTS_PER_BINOMIAL, observed, 0))
+        shares = np.r_[observed[full], sparse_events.size] / self.n[0]
+        for size in batch_sizes(bootstraps, width):
+            head = rng.multinomial(self.n[0], shares, size)
+            sets = np.repeat(np.arange(size), head[:, -1])
+            picked = sparse_events[rng.integers(sparse_events.size, size=sets.size)]
+            counts = np.bincount(sets * width + picked, minlength=size * width).reshape(size, width)
+            counts[:, full] = head[:, :-1]
             yield replace(self, counts=counts)
 
 
@@ -134,6 +142,10 @@ def bins_per_tenth(step: float) -> int:
     return max(1, round(0.1 / step))
 
 
+def sum_by_tenth(counts: IntArray, tenth: int) -> IntArray:
+    return counts if tenth == 1 else np.add.reduceat(counts, np.arange(0, counts.shape[1], tenth), axis=1)
+
+
 def lowest_step(mc: float, step: float) -> int:
     """The least whole number of steps that is at least mc."""
     return math.ceil((mc - TOLERANCE) / step)
@@ -144,14 +156,27 @@ def batch_sizes(sets: int, width: int) -> list[int]:
     return [min(size, sets - done) for done in range(0, sets, size)]
 
 
-def gutenberg_richter_shares(b: float, step: float, n: float) -> FloatArray:
-    """The law's probability of each bin from Mc up.
+def draw_counts(
+    n: IntArray, b: float, step: float, rng: np.random.Generator, shares_below: ArrayLike = ()
+) -> IntArray:
+    """Sets of n events each. The first bins have the probabilities `shares_below`; the rest follow the law."""
+    below, decay = as_floats(shares_below), b * step / LOG10_E
+    in_first_bin = n.mean() * (1 - below.sum()) * -math.expm1(-decay)
+    full_bins = int(math.log(max(1, in_first_bin / EVENTS_PER_BINOMIAL)) / decay)
+    survival = (1 - below.sum()) * np.exp(-decay * np.arange(full_bins + 1))
+    head = rng.multinomial(n, np.r_[below, -np.diff(survival, append=0)])
+    # Sparse bins are quicker to fill event by event, and the law above any bin is the same law.
+    sets = np.repeat(np.arange(n.size), head[:, -1])
+    bins = (rng.standard_exponential(sets.size) / decay).astype(np.int64) + (head.shape[1] - 1)
+    width = int(bins.max(initial=head.shape[1] - 1)) + 1
+    counts = np.bincount(sets * width + bins, minlength=n.size * width).reshape(n.size, width)
+    counts[:, : head.shape[1] - 1] = head[:, :-1]
+    return counts
 
-    The last bin takes all that is larger, and lies where one set of n events in a thousand reaches it.
-    """
-    reach = min(math.log10(1000 * max(n, 1)) / b, MAX_MAGNITUDE_RANGE)
-    survival = 10 ** (-b * step * np.arange(math.ceil(reach / step) + 1))
-    return -np.diff(survival, append=0)
+
+def law_width(b: float, step: float, n: float) -> int:
+    """About as many bins as a batch of sets of n events will span."""
+    return math.ceil(math.log10(1000 * n) / (b * step))
 
 
 def shortage(histogram: Histogram, min_events: int) -> str | None:

@@ -1,6 +1,6 @@
 """Whether the Gutenberg–Richter law is plausible: the p-value of Li, Chang and Chen (2015), after Clauset."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -15,9 +15,12 @@ from quakehouse.analytics.histogram import (
     MIN_EVENTS,
     Histogram,
     batch_sizes,
-    gutenberg_richter_shares,
+    draw_counts,
+    law_width,
+    lowest_step,
     shortage,
 )
+from quakehouse.analytics.magnitudes import from_steps
 from quakehouse.errors import InputError
 
 PlausibilityMethod = Literal["C+KS", "A+KS", "A+G"]
@@ -105,13 +108,11 @@ def plausibility(
 
     candidates, (chosen,), (statistic,) = fit(observed)
     n, b = int(candidates.n[0, chosen]), float(candidates.b[0, chosen])
-    below_mc = observed.counts[0, : chosen * observed.tenth]
-    shares = np.r_[below_mc, n * gutenberg_richter_shares(b, observed.step, n)] / observed.n[0]
+    below_mc = observed.counts[0, : chosen * observed.tenth] / observed.n[0]
     generator, better = np.random.default_rng(rng), 0
-    for size in batch_sizes(simulations, shares.size):
-        synthetic = Histogram(
-            generator.multinomial(observed.n[0], shares, size), observed.first, observed.step
-        )
+    for size in batch_sizes(simulations, below_mc.size + law_width(b, observed.step, n)):
+        counts = draw_counts(observed.n.repeat(size), b, observed.step, generator, below_mc)
+        synthetic = replace(observed, counts=counts)
         better += int(np.sum(fit(synthetic, statistic)[2] < statistic))
     p = (simulations - better) / simulations
     return Plausibility(int(everything.n[0]), n, float(candidates.mc[chosen]), b, float(statistic), p)
@@ -126,9 +127,9 @@ def compare_counts(
     observed count are null below the fit's Mc.
     """
     histogram = Histogram.of(magnitudes, step)
-    tails = [histogram.tail(threshold) for threshold in np.atleast_1d(as_floats(thresholds))]
-    lowest = as_floats([tail.magnitudes[0] for tail in tails])
-    observed = np.array([tail.n[0] for tail in tails], dtype=np.int64)
+    steps = np.array([lowest_step(threshold, histogram.step) for threshold in as_floats(thresholds).ravel()])
+    lowest = from_steps(steps, histogram.step)
+    observed = np.r_[histogram.cumulative[0], 0][np.searchsorted(histogram.magnitudes, lowest)]
     expected = np.where(lowest >= fit.mc, fit.expected(lowest), np.nan)
     columns = {
         "magnitude": lowest,

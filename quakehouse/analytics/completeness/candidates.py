@@ -5,11 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
-from quakehouse.analytics.histogram import Histogram
+from quakehouse.analytics.histogram import Histogram, sum_by_tenth
 from quakehouse.analytics.magnitudes import LOG10_E
 
 # Tenths of a magnitude above Mc at which a K–S distance is probed for a lower bound.
 PROBE_TENTHS = (1, 2, 3, 5, 8)
+# Tenths of a magnitude over which it is then measured at a time.
+STRETCH_TENTHS = 22
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,8 @@ class Candidates:
         cumulative, tenth = histogram.cumulative, histogram.tenth
         n = cumulative[:, ::tenth]
         # An event k bins above a candidate is counted in k of the later cumulative counts.
-        bins_above = cumulative[:, ::-1].cumsum(axis=1)[:, ::-1][:, ::tenth] - n
+        by_tenth = sum_by_tenth(cumulative, tenth)
+        bins_above = by_tenth[:, ::-1].cumsum(axis=1)[:, ::-1] - n
         usable = (n >= min_events) & (n > histogram.top_count[:, None])
         kept = max(1, int(usable.any(axis=0).sum()))
         n, bins_above, usable = n[:, :kept], bins_above[:, :kept], usable[:, :kept]
@@ -43,17 +46,32 @@ class Candidates:
 
     def ks_distance(self, candidate: int, rows: IntArray) -> FloatArray:
         """Li and others' Eq. 9 over every bin, empty ones too. Tied magnitudes are one step of the curve."""
-        observed = self.histogram.cumulative[rows, candidate * self.histogram.tenth :]
-        gap = self._survival(candidate, rows, np.arange(observed.shape[1] + 1))
-        gap[:, :-1] -= observed / observed[:, :1]
-        return np.abs(gap, out=gap).max(axis=1)
+        cumulative, tenth = (
+            self.histogram.cumulative[:, candidate * self.histogram.tenth :],
+            self.histogram.tenth,
+        )
+        distance, pending = np.zeros(rows.size), np.arange(rows.size)
+        for start in range(0, cumulative.shape[1] + 1, STRETCH_TENTHS * tenth):
+            sets, bins = rows[pending], np.arange(start, start + STRETCH_TENTHS * tenth)
+            observed = cumulative[sets, start : start + bins.size] / cumulative[sets, :1]
+            gap = self._survival(candidate, sets, bins)
+            # Both curves only fall, so no later gap can exceed the higher of them here.
+            ceiling = np.maximum(gap[:, -1], observed[:, -1] if observed.size else 0)
+            gap[:, : observed.shape[1]] -= observed
+            distance[pending] = np.maximum(distance[pending], np.abs(gap, out=gap).max(axis=1))
+            pending = pending[ceiling > distance[pending]]
+            if not pending.size:
+                break
+        return distance
 
     def residual(self, candidate: int, rows: IntArray) -> FloatArray:
         """Li and others' Eq. 10, on cumulative counts 0.1 apart, up to the largest event."""
         tenth = self.histogram.tenth
         observed = self.histogram.cumulative[rows, candidate * tenth :: tenth]
-        fitted = observed[:, :1] * self._survival(candidate, rows, tenth * np.arange(observed.shape[1]))
-        return np.sum(np.abs(observed - fitted), axis=1, where=observed > 0) / observed.sum(axis=1)
+        gap = self._survival(candidate, rows, tenth * np.arange(observed.shape[1]))
+        gap *= observed[:, :1]
+        gap -= observed
+        return np.einsum("ij,ij->i", np.abs(gap, out=gap), observed > 0) / observed.sum(axis=1)
 
     def least_ks(self, below: float = np.inf) -> tuple[IntArray, FloatArray]:
         """Each set's candidate of least K–S distance, and that distance; −1 and NaN if none is under `below`.

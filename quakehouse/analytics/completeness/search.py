@@ -7,7 +7,7 @@ import numpy as np
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
 from quakehouse.analytics.completeness.candidates import Candidates
-from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, sum_by_tenth
 from quakehouse.errors import InputError
 
 McMethod = Literal["max_curvature", "goodness_of_fit", "ks"]
@@ -29,7 +29,8 @@ class McRule:
         """Each set's Mc and the misfit there. Mc is NaN where none can be found."""
         if self.method == "max_curvature":
             usable = histogram.can_fit(self.min_events)
-            mc = np.round(_magnitude_of(_fullest_tenth(histogram), histogram) + self.correction, 6)
+            fullest = sum_by_tenth(histogram.counts, histogram.tenth).argmax(axis=1)
+            mc = np.round(_magnitude_of(fullest, histogram) + self.correction, 6)
             return np.where(usable, mc, np.nan), np.full(len(histogram), np.nan)
         candidates = Candidates.fit(histogram, self.min_events)
         if self.method == "ks":
@@ -50,11 +51,6 @@ class McRule:
 def count_from(histogram: Histogram, mc: FloatArray) -> IntArray:
     """Each set's events at or above its own Mc; all of them where Mc is NaN."""
     return np.sum(histogram.counts, axis=1, where=~(histogram.magnitudes < mc[:, None]))
-
-
-def _fullest_tenth(histogram: Histogram) -> IntArray:
-    starts = np.arange(0, histogram.width, histogram.tenth)
-    return np.add.reduceat(histogram.counts, starts, axis=1).argmax(axis=1)
 
 
 def _magnitude_of(candidates: IntArray, histogram: Histogram) -> FloatArray:
