@@ -43,7 +43,7 @@ def ingest(
     sheet: str | int | None = None,
     dry_run: bool = False,
 ) -> list[IngestReport]:
-    """Adds files, folders, archives or frames to a catalog, all of them or none. Gives a report for each file."""
+    """Adds files, folders, archives or frames to a catalog, all or none, and reports on each file."""
     if not catalog.strip():
         raise InputError("The catalog's name is empty; give one with --catalog.")
     if not sources:
@@ -80,7 +80,7 @@ def read_sources(sources: Sequence[Any], **options: Any) -> list[ParsedFile]:
 def store_files(
     connection: DuckDBPyConnection, files: Sequence[ParsedFile], catalog: str
 ) -> list[IngestReport]:
-    """The second half of `ingest`. The caller marks the catalog as changed, unless every report is `unchanged`."""
+    """The second half of `ingest`. Unless all are `unchanged`, the caller marks the catalog as changed."""
     reports = []
     for file in files:
         query = "SELECT file_id, options FROM files WHERE catalog = ? AND sha256 = ?"
@@ -93,8 +93,8 @@ def store_files(
         merge = add_file(connection, catalog, file)
         if merge.n_clashes:
             clash = (
-                f"{merge.n_clashes:,} of its ids already belong to events at another time or place; both were "
-                "kept, the new ones under ids made from their values. Give each agency its own --catalog"
+                f"{merge.n_clashes:,} of its ids already belong to events at another time or place; "
+                "both were kept, the new ones under made ids. Give each agency its own --catalog"
             )
             log.warning("%s: %s", Path(file.path).name, clash)
             file = replace(file, warnings=[*file.warnings, clash])

@@ -80,7 +80,7 @@ def _describe(reports: list[IngestReport]) -> str:
     title = names[0] if len(names) == 1 else f"{len(names)} files ({names[0]} to {names[-1]})"
     kept = sum(report.n_records for report in reports)
     if first.state == "unchanged":
-        return f"{title}: already in catalog {first.catalog!r} with these options ({kept:,} events); nothing changed"
+        return f"{title}: already in catalog {first.catalog!r} ({kept:,} events); nothing changed"
     notes = list(dict.fromkeys(note for report in reports for note in report.notes))
     columns = (name if name == header else f"{name}={header}" for name, header in first.columns.items())
     times = [time for report in reports for time in (report.start, report.end) if time]

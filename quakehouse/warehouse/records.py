@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse import revisions
+from quakehouse.warehouse import catalogs, revisions
 from quakehouse.warehouse.readers.headers import distinct_headers
 from quakehouse.warehouse.readers.normalise import EXTRA_SEPARATOR
 from quakehouse.warehouse.readers.parse import ParsedFile
@@ -22,7 +22,8 @@ ROWS_IN_INSERT = 4 * 122_880
 
 def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:
     [(file_id, first_record)] = connection.execute(
-        "SELECT (SELECT coalesce(max(file_id), 0) + 1 FROM files), (SELECT coalesce(max(record_id), 0) + 1 FROM records)"
+        "SELECT (SELECT coalesce(max(file_id), 0) + 1 FROM files), coalesce(max(record_id), 0) + 1 "
+        "FROM records"
     ).fetchall()
     events = _in_order(file.content.events)
     events = events.with_columns(record_id=pl.int_range(first_record, first_record + events.height))
@@ -59,14 +60,11 @@ def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> 
 
 def remove_file(
     connection: DuckDBPyConnection, path_or_file_id: str | os.PathLike[str] | int, catalog: str | None = None
-) -> list[str]:
-    """Takes out an ingested file, or those of a folder or archive, and brings back what they revised.
-
-    Returns the catalogs that changed; the caller marks them as changed.
-    """
+) -> None:
+    """Takes out an ingested file, or those of a folder or archive, and brings back what they revised."""
     found = _find_files(connection, path_or_file_id, catalog)
     remove_files(connection, found[0][1], [file_id for file_id, _, _ in found])
-    return [found[0][1]]
+    catalogs.catalog_changed(connection, found[0][1])
 
 
 def remove_files(connection: DuckDBPyConnection, catalog: str, file_ids: list[int]) -> None:

@@ -36,22 +36,16 @@ def merge(connection: DuckDBPyConnection, catalog: str, file_id: int, events: pl
     earlier = "FROM records WHERE catalog = $1 AND file_id < $2 AND revised_by IS NULL"
     if not connection.execute(f"SELECT 1 {earlier} LIMIT 1", [catalog, file_id]).fetchall():
         return Merge(own_ids, NO_PAIRS, 0, None)
-    seconds = new["time"].dt.epoch("s")
-    old = (
-        connection.execute(
-            f"SELECT event_id, {', '.join(COLUMNS)} {earlier} "
-            "AND time BETWEEN make_timestamp($3::BIGINT * 1000000) AND make_timestamp($4::BIGINT * 1000000)",
-            [catalog, file_id, seconds[0] - SAME_ID_SECONDS, seconds[-1] + SAME_ID_SECONDS + 1],
-        )
-        .pl()
-        .sort("time", "record_id")
-        .select(pl.all().name.prefix("old_"))
-    )
+    microseconds, margin = new["time"].dt.epoch("us"), SAME_ID_SECONDS * 1_000_000
+    nearby = "time BETWEEN make_timestamp($3::BIGINT) AND make_timestamp($4::BIGINT)"
+    query = f"SELECT event_id, {', '.join(COLUMNS)} {earlier} AND {nearby}"
+    old = _frame(connection, query, catalog, file_id, microseconds[0] - margin, microseconds[-1] + margin)
+    old = old.sort("time", "record_id").select(pl.all().name.prefix("old_"))
 
     def holders(ids: pl.Series) -> pl.DataFrame:
         connection.register("new_ids", ids.to_frame("id").to_arrow())
         query = f"SELECT event_id, record_id {earlier} AND event_id IN (SELECT id FROM new_ids)"
-        found = connection.execute(query, [catalog, file_id]).pl()
+        found = _frame(connection, query, catalog, file_id)
         connection.unregister("new_ids")
         return found
 
@@ -106,7 +100,7 @@ def redo(connection: DuckDBPyConnection, catalog: str, file_id: int) -> None:
     query = "SELECT file_id FROM files WHERE catalog = ? AND file_id >= ? ORDER BY 1"
     for (later,) in connection.execute(query, [catalog, file_id]).fetchall():
         query = f"SELECT event_id, {', '.join(COLUMNS)} FROM records WHERE file_id = ? ORDER BY record_id"
-        events = connection.execute(query, [later]).pl()
+        events = _frame(connection, query, later)
         if events.is_empty():
             continue
         merged = merge(connection, catalog, later, events)
@@ -132,12 +126,16 @@ def _mark_repeats(connection: DuckDBPyConnection, catalog: str, within: str, *bo
         f"SELECT record_id, is_repeat, is_earthquake, {', '.join(VALUES)} FROM records "
         f"WHERE catalog = $1 AND revised_by IS NULL {within}"
     )
-    current = connection.execute(query, [catalog, *bounds]).pl().sort("time", "record_id")
+    current = _frame(connection, query, catalog, *bounds).sort("time", "record_id")
     changed = current.filter(current["is_repeat"] != repeats(current)).select(
         "record_id", ~pl.col("is_repeat")
     )
     if changed.height:
         _update(connection, changed, "is_repeat")
+
+
+def _frame(connection: DuckDBPyConnection, query: str, *parameters: object) -> pl.DataFrame:
+    return pl.DataFrame(connection.execute(query, list(parameters)).to_arrow_table())
 
 
 def _update(connection: DuckDBPyConnection, changes: pl.DataFrame, column: str) -> None:

@@ -5,8 +5,8 @@ import polars as pl
 # The two-letter codes of the Californian networks, the ISC and Kandilli.
 CODES = "qb ex nt sh sn th bc ls mi rs ot st kh km sm kx sx kn kr sr"
 WORDS = (
-    "blast|explo|quarry|nuclear|sonic|acoustic|thunder|slide|avalanche|collapse|rock ?(burst|fall)|debris|crash"
-    "|meteor|ice ?quake|eruption|artificial|anthropogenic|road cut|levee|atmospheric|noise|shot|mining"
+    "blast|explo|quarry|nuclear|sonic|acoustic|thunder|slide|avalanche|collapse|rock ?(burst|fall)|debris"
+    "|crash|meteor|ice ?quake|eruption|artificial|anthropogenic|road cut|levee|atmospheric|noise|shot|mining"
     "|not existing|^other event$|duplicate|deleted|patlatma|voladura|esplosione|sprengung|爆破|塌陷"
 )
 

@@ -8,33 +8,37 @@ from functools import lru_cache
 
 # Names are compared without case, accents, spaces, punctuation or units. Earlier names are preferred.
 NAMES = {
-    "time": """origintime time datetime eventtime timestring origindatetime dateandtime timestamp otime ot
-        isotime epoch unixtime timeofday hms hhmmss origin horaexacta hora fechahora fechayhora saat oluszamani
-        tarihsaat waktu jam ora dataora tempoorigine zeit uhrzeit heure dateheure 发震时刻 发震时间 發震時間 地震時間
-        地震时间 時間 时间 時刻 时刻 発生時刻 地震の発生時刻 日期時間 日期时间 время""",
-    "date": """date origindate eventdate ymd yyyymmdd fecha tarih olustarihi tanggal tgl data datum 日期 发震日期
-        發震日期 年月日 地震の発生日 дата""",
+    "time": """origintime time datetime eventtime timestring origindatetime dateandtime timestamp otime
+        ot isotime epoch unixtime timeofday hms hhmmss origin horaexacta hora fechahora fechayhora saat
+        oluszamani tarihsaat waktu jam ora dataora tempoorigine zeit uhrzeit heure dateheure 发震时刻
+        发震时间 發震時間 地震時間 地震时间 時間 时间 時刻 时刻 発生時刻 地震の発生時刻 日期時間 日期时间
+        время""",
+    "date": """date origindate eventdate ymd yyyymmdd fecha tarih olustarihi tanggal tgl data datum 日期
+        发震日期 發震日期 年月日 地震の発生日 дата""",
     "year": "year yr yyyy yy iyr decimalyear decyear ano anio anno annee yil tahun jahr 年",
     "month": "month mon mo mes mese mois ay bulan monat 月",
     "day": "day dy da dd dia giorno jour gun hari tag 日",
     "hour": "hour hours hr hh ho 时 時",
     "minute": "minute minutes min mi mn minuto dakika menit 分",
     "second": "second seconds sec ss se sc segundo saniye detik 秒",
-    "latitude": """latitude lat epicenterlatitude epicenterlat epicentrelatitude eventlatitude originlatitude evla
-        lattitude latitud latitudine enlem lintang breite 纬度 緯度 纬 緯 北緯 北纬 震央緯度 широта""",
-    "longitude": """longitude lon long lng epicenterlongitude epicenterlon epicentrelongitude eventlongitude
-        originlongitude evlo longtitude longitud longitudine boylam bujur lange laenge 经度 經度 経度 经 經 東經 东经
-        震央經度 долгота""",
-    "depth_km": """depth focaldepth hypocentraldepth eventdepth origindepth dep evdp deep cd centroiddepth profundidad
-        profundidade prof profondita profondeur derinlik der kedalaman tiefe 深度 震源深度 深さ 深 глубина""",
-    "magnitude": """prefmag preferredmagnitude magnitude mag xm magnitudevalue magsize eventmagnitude m magnitud
-        magnitudo buyukluk 震级 震級 規模 规模 マグニチュード магнитуда""",
+    "latitude": """latitude lat epicenterlatitude epicenterlat epicentrelatitude eventlatitude
+        originlatitude evla lattitude latitud latitudine enlem lintang breite 纬度 緯度 纬 緯 北緯 北纬
+        震央緯度 широта""",
+    "longitude": """longitude lon long lng epicenterlongitude epicenterlon epicentrelongitude
+        eventlongitude originlongitude evlo longtitude longitud longitudine boylam bujur lange laenge
+        经度 經度 経度 经 經 東經 东经 震央經度 долгота""",
+    "depth_km": """depth focaldepth hypocentraldepth eventdepth origindepth dep evdp deep cd
+        centroiddepth profundidad profundidade prof profondita profondeur derinlik der kedalaman tiefe
+        深度 震源深度 深さ 深 глубина""",
+    "magnitude": """prefmag preferredmagnitude magnitude mag xm magnitudevalue magsize eventmagnitude m
+        magnitud magnitudo buyukluk 震级 震級 規模 规模 マグニチュード магнитуда""",
     "magnitude_type": "magnitudetype magtype mtype typemag tipomag tipodemagnitud magscale 震级类型",
     "event_type": "eventtype etype evtype type et tip tipo tur 事件类型",
     "quality": "quality qual q locationquality 品質 品质",
     "event_id": "eventid publicid evid id eqid quakeid event evento depremkodu cuspid",
     "status": "status",
-    "place": "place location eventlocationname region locality remark yer wilayah lugar referencia 位置 参考位置",
+    "place": """place location eventlocationname region locality remark yer wilayah lugar referencia 位置
+        参考位置""",
 }
 # A column of one magnitude scale, such as ML or magnitude_Mw.
 SCALE = re.compile(

@@ -72,18 +72,13 @@ def choose_time_columns(
             return {field: parts[field] for field in ("year", "month", "day")} | {"time": clock}
         if "hour" in parts or not (stamp or number):
             return parts | _unnamed_minutes(rows, parts)
-    if stamp and not (
-        date
-        and clock
-        and candidates.index(clock) < candidates.index(stamp)
-        and _outranks(rows, clock, stamp, stated)
-    ):
-        if not stated or stamp in stated or kinds[stated[0]] in ("date", "clock"):
-            return {"time": stamp}
+    prefers_two = stamp and date and clock and candidates.index(clock) < candidates.index(stamp)
+    if stamp and not prefers_two and (not stated or stamp in stated):
+        return {"time": stamp}
     if hourless := best("hourless"):
         raise InputError(
-            f"column {hourless!r} has lost its hours ({rows[hourless].drop_nulls()[0]!r} is minutes and seconds), "
-            "as happens when a spreadsheet saves a CSV file; ingest the original download."
+            f"column {hourless!r} has lost its hours ({rows[hourless].drop_nulls()[0]!r} is minutes and "
+            "seconds), as when a spreadsheet saves a CSV file; ingest the original download."
         )
     date = date or (_neighbour(rows, clock, -1, "date") if clock else None)
     if not date and clock and number:
@@ -109,10 +104,6 @@ def _preference(values: pl.Series) -> tuple[int, int]:
         or first.str.contains(r":\d\d(\.\d+)? ?(Z|UTC|[-+]\d\d:?\d\d)$").any()
     )
     return 0 if is_marked else 2 if found.is_local else 1, found.rank
-
-
-def _outranks(rows: pl.DataFrame, clock: str, stamp: str, stated: list[str]) -> bool:
-    return clock in stated or _preference(rows[clock])[0] <= _preference(rows[stamp])[0]
 
 
 def _neighbour(rows: pl.DataFrame, name: str, step: int, kind: str) -> str | None:

@@ -15,9 +15,13 @@ from quakehouse.warehouse.readers.fixed_layout import (
 from quakehouse.warehouse.readers.sources import Source
 
 # The published column numbers are off by one or two and some rows are wider, so fields are split on spaces.
-SCEDC_HEADERS = ["date", "time", "event_type", "range", "magnitude", "magnitude_type", "latitude", "longitude", "depth_km", "quality", "event_id", "nph", "ngrm"]
+SCEDC_HEADERS = ["date", "time", "event_type", "range", "magnitude", "magnitude_type"]
+SCEDC_HEADERS += ["latitude", "longitude", "depth_km", "quality", "event_id", "nph", "ngrm"]
 SCEDC_SHAPE = r"^\d{4}/\d\d/\d\d +\d\d:\d\d:[\d.]+ +[a-z]{2} +[a-z]( +\S+){9}\s*$"
-SCSN_SHAPE = r"^\d{4} [ \d]\d [ \d]\d  [ \d]\d [ \d]\d [ \d]\d\.\d\d [- \d]{3} [ \d]\d\.\d\d[- \d]{4} [ \d]\d\.\d\d( +\S+){6}\s*$"
+SCSN_SHAPE = (
+    r"^\d{4} [ \d]\d [ \d]\d  [ \d]\d [ \d]\d [ \d]\d\.\d\d "
+    r"[- \d]{3} [ \d]\d\.\d\d[- \d]{4} [ \d]\d\.\d\d( +\S+){6}\s*$"
+)
 
 
 def read_scedc(source: Source, options: ReadOptions) -> Table:

@@ -163,8 +163,8 @@ def _only_order(text: pl.Series, readings: dict[str, pl.Series]) -> str:
         if differs.any():
             choices = " or ".join(f"--date-order {order}" for order in best)
             raise InputError(
-                f"the order of day and month is ambiguous in {text.filter(differs)[0]!r} and every other date; "
-                f"pass {choices}."
+                f"the order of day and month is ambiguous in {text.filter(differs)[0]!r} and every "
+                f"other date; pass {choices}."
             )
     return best[0]
 

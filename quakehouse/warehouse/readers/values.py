@@ -77,12 +77,12 @@ def depths_in_km(depths: pl.Series, table: Table, options: ReadOptions) -> pl.Se
         if 2 * too_deep > len(known):
             unit = "m"
             table.warnings.append(
-                f"column {depths.name!r} reaches {known.max():,.0f}, so depths were read as metres; see --depth-unit"  # type: ignore[str-bytes-safe]
+                f"most depths exceed {DEEPEST_KM:.0f}, so they were read as metres; see --depth-unit"
             )
         elif too_deep > max(1, len(known) / 20):
             raise InputError(
-                f"{too_deep:,} of {len(known):,} depths are below {DEEPEST_KM:.0f} km; if they are in metres, "
-                "pass --depth-unit m."
+                f"{too_deep:,} of {len(known):,} depths are below {DEEPEST_KM:.0f} km; "
+                "if they are in metres, pass --depth-unit m."
             )
     if len(known) >= 10 and (known < 0).sum() > 0.9 * len(known):
         table.warnings.append("nearly all depths are negative, which means above sea level; check their sign")

@@ -63,7 +63,7 @@ def elements(
                     del element.getparent()[0]
             if unfinished > MAX_ELEMENT_BYTES:
                 raise InputError(
-                    f"it has over {MAX_ELEMENT_BYTES >> 20} MB of XML for one event; check that it is a catalog."
+                    f"it has over {MAX_ELEMENT_BYTES >> 20} MB of XML for one event; is it a catalog?"
                 )
         if parser.close().getroottree().docinfo.internalDTD is not None and _declares_entities(source):
             raise InputError("it declares XML entities, which are never expanded; remove its DOCTYPE.")

@@ -43,7 +43,7 @@ def check_zone(zone: str) -> str:
         near = [names[name] for name in get_close_matches(zone.lower(), names, n=1)]
         example = near[0] if near else "Asia/Taipei"
         raise InputError(
-            f"Unknown time zone {zone!r}; give --timezone a name such as {example}, or an offset such as +08:00."
+            f"Unknown time zone {zone!r}; give --timezone a name such as {example}, or an offset (+08:00)."
         ) from None
     return zone
 
@@ -61,8 +61,8 @@ def to_utc(local: pl.Series, zone: str, warnings: list[str]) -> pl.Series:
     utc = convert(local, strict=True)
     if doubtful := utc.null_count() - local.null_count():
         warnings.append(
-            f"{doubtful:,} times fall in an hour that the clocks of {zone} repeated or skipped, and were read "
-            "with the offset before the change; if the file keeps standard time, give --timezone as an offset"
+            f"{doubtful:,} times fall in an hour that the clocks of {zone} repeated or skipped, and were "
+            "read with the earlier offset; if the file keeps standard time, give --timezone as an offset"
         )
         before = convert(local.dt.offset_by("-3h"), strict=False).dt.offset_by("3h")
         utc = pl.select(pl.coalesce(convert(local, strict=False), before)).to_series()
