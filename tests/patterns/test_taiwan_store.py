@@ -62,12 +62,14 @@ def test_the_pi_values(sql):
     assert "loses to the plain count" in summary
 
 
-def test_the_iop_preset_has_the_papers_elapsed_time_and_skips_an_incomplete_threshold(sql):
+def test_the_iop_preset_skips_an_incomplete_threshold_and_comes_near_the_papers_probabilities(sql):
     assert sql("SELECT min(threshold) FROM iop_summary WHERE study = 'taiwan-iop'") == [(3.0,)]
-    [(elapsed,)] = sql(
-        "SELECT DISTINCT elapsed_years FROM recurrence WHERE study = 'taiwan-iop' AND magnitude = 7"
-    )
-    assert elapsed == pytest.approx(6.208, abs=0.01)
+    rows = sql("""
+        SELECT 100 * probability, last_event_time::DATE::VARCHAR FROM recurrence
+        WHERE study = 'taiwan-iop' AND magnitude = 7 AND distribution = 'gamma' ORDER BY horizon_years
+    """)
+    assert [percent for percent, _ in rows] == pytest.approx([15.4, 78.8, 94.9], abs=1)
+    assert {last for _, last in rows} == {"1999-09-20"}  # Chi-Chi; the M7.1 of 2004 was deeper than 40 km.
 
 
 def test_the_pi_preset_keeps_the_papers_grid_and_test_period(sql):
