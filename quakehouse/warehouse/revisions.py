@@ -135,7 +135,7 @@ def _mark_repeats(connection: DuckDBPyConnection, catalog: str, within: str, *bo
 
 
 def _frame(connection: DuckDBPyConnection, query: str, *parameters: object) -> pl.DataFrame:
-    return pl.DataFrame(connection.execute(query, list(parameters)).to_arrow_table())
+    return connection.sql(query, params=list(parameters)).pl()
 
 
 def _update(connection: DuckDBPyConnection, changes: pl.DataFrame, column: str) -> None:
