@@ -1,0 +1,114 @@
+"""The search for each mainshock, as rows of the ttf tables."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, as_days, as_microseconds, to_datetime
+from quakehouse.analytics.ttf import (
+    Calibration,
+    FailureSearch,
+    Moment,
+    ReleaseFit,
+    SearchGrid,
+    log_moment,
+    root_energy,
+)
+from quakehouse.analytics.ttf.release import RELEASE_UNITS
+from quakehouse.warehouse.analyses.contract import Outcome, concatenate
+from quakehouse.warehouse.analyses.ttf.sequences import Sequence
+
+CURVE_POINTS = 60
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One mainshock, and all that its search needs to know of the others."""
+
+    sequence: Sequence
+    calibration: Calibration
+    with_surface: bool
+
+
+def run_trials(trials: list[Trial], grid: SearchGrid, moment: Moment) -> Outcome:
+    return concatenate([Outcome(_tables(trial, grid, moment)) for trial in trials])
+
+
+def _tables(trial: Trial, grid: SearchGrid, moment: Moment) -> dict[str, pl.DataFrame]:
+    sequence, pre_events = trial.sequence, trial.sequence.pre_events
+    days, magnitudes = as_days(pre_events["time"].to_numpy()), pre_events["magnitude"].to_numpy()
+    search = FailureSearch(days, magnitudes, grid, moment)
+    found = search.best(trial.calibration)
+    fit = {
+        "event_id": sequence.event_id,
+        "time": sequence.time,
+        "longitude": sequence.longitude,
+        "latitude": sequence.latitude,
+        "magnitude": sequence.magnitude,
+        "radius_km": sequence.radius_km,
+        "n_pre_events": pre_events.height,
+        "k": sequence.fit.k,
+        "m": sequence.fit.m,
+        "k_unit": f"{RELEASE_UNITS[moment]} / year^m",
+        "log_moment": float(log_moment(sequence.magnitude, moment)),
+        "predicted_time": to_datetime(found.days),
+        "predicted_magnitude": found.magnitude,
+        "search_m": found.curve.m,
+        "search_rms": found.rms,
+        "on_edge": found.on_edge,
+    }
+    curves = [
+        curve_rows("fit", sequence.fit, days[0], float(as_days(sequence.time))),
+        curve_rows("search", found.curve, days[0], found.days),
+    ]
+    tables = {
+        "ttf_pre_event": pre_events.rename({"event_id": "pre_event_id"}).hstack(
+            [pl.Series("release", np.cumsum(root_energy(magnitudes, moment)))]
+        ),
+        "ttf_curve": pl.concat(curves),
+        "ttf_error": pl.DataFrame([_error("published", sequence, found.days, found.magnitude)]),
+    }
+    if trial.with_surface:
+        surface = search.surface(trial.calibration)
+        tables["ttf_misfit"] = pl.DataFrame(
+            {
+                "time": _times(np.repeat(surface.days, surface.magnitudes.size)),
+                "magnitude": np.tile(surface.magnitudes, surface.days.size),
+                "rms": surface.rms.ravel(),
+                "rms_ratio": surface.rms.ravel() / (found.rms or np.nan),
+            }
+        )
+    tables = {
+        name: rows.hstack([pl.Series("event_id", [sequence.event_id] * rows.height)])
+        for name, rows in tables.items()
+    }
+    return {"ttf_fit": pl.DataFrame([fit]), **tables}
+
+
+def curve_rows(name: str, curve: ReleaseFit, first_day: float, failure_day: float) -> pl.DataFrame:
+    """The points crowd towards the failure, where the curve bends."""
+    days_before = (failure_day - first_day) * np.linspace(1, 0, CURVE_POINTS) ** 3
+    return pl.DataFrame(
+        {
+            "curve": [name] * CURVE_POINTS,
+            "time": _times(failure_day - days_before),
+            "release": curve.release(days_before / DAYS_PER_YEAR),
+        }
+    )
+
+
+def _error(method: str, sequence: Sequence, day: float, magnitude: float) -> dict[str, Any]:
+    return {
+        "method": method,
+        "predicted_time": to_datetime(day),
+        "predicted_magnitude": magnitude,
+        "time_error_years": (day - float(as_days(sequence.time))) / DAYS_PER_YEAR,
+        "magnitude_error": round(magnitude - sequence.magnitude, 6),
+    }
+
+
+def _times(days: ArrayLike) -> np.ndarray:
+    return as_microseconds(days).view("datetime64[us]")
