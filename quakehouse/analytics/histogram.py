@@ -159,7 +159,7 @@ def batch_sizes(sets: int, width: int) -> list[int]:
 def draw_counts(
     n: IntArray, b: float, step: float, rng: np.random.Generator, shares_below: ArrayLike = ()
 ) -> IntArray:
-    """Sets of n events each. The first bins have the probabilities `shares_below`; the rest follow the law."""
+    """Sets of n events. The first bins have the probabilities `shares_below`; the rest follow the law."""
     below, decay = as_floats(shares_below), b * step / LOG10_E
     in_first_bin = n.mean() * (1 - below.sum()) * -math.expm1(-decay)
     full_bins = int(math.log(max(1, in_first_bin / EVENTS_PER_BINOMIAL)) / decay)

@@ -1,6 +1,5 @@
 """The analyses as a user meets them: a catalog in a store, a study, and SQL."""
 
-import json
 import tomllib
 from datetime import datetime
 
@@ -9,6 +8,9 @@ import polars as pl
 import pytest
 
 from quakehouse.errors import StudyError
+from quakehouse.warehouse.analyses.mc import McSettings, plan
+from quakehouse.warehouse.catalog_view import CatalogView
+from quakehouse.warehouse.selection import Selection
 
 
 @pytest.fixture
@@ -101,13 +103,15 @@ def test_the_default_period_is_the_complete_one(run, as_catalog, draw):
     assert 10 ** (a - 2 * b) == pytest.approx(1500, rel=0.01)
 
 
-def test_the_stride_widens_only_by_default(run, as_catalog, draw):
-    catalog, study = as_catalog(draw(70_000)), '[mc]\nmethods = "max_curvature"\nbootstraps = 0\n'
-    for stated, stride, windows in (("", 20, 3476), ("stride_events = 10", 10, 6951)):
-        rows = run(catalog, study + stated)
-        assert rows("select count(*) from mc where period = 'rolling'") == [(windows,)]
-        [(parameters,)] = rows("select parameters from runs order by run_id desc limit 1")
-        assert json.loads(parameters)["stride_events"] == stride
+@pytest.mark.parametrize(("stated", "stride", "windows"), [(None, 20, 3476), (10, 10, 6951)])
+def test_the_stride_widens_only_by_default(as_catalog, draw, stated, stride, windows):
+    settings = McSettings(methods="max_curvature", bootstraps=0, stride_events=stated)
+    planned = plan(settings, Selection(CatalogView.from_frame(as_catalog(draw(70_000)))))
+    assert planned.parameters["stride_events"] == stride
+    assert (
+        planned.finish([task() for task in planned.tasks]).tables["mc"].filter(period="rolling").height
+        == windows
+    )
 
 
 def test_a_planted_activation_is_found(run, as_catalog, draw):
