@@ -47,7 +47,7 @@ def plan(settings: BValueSettings, selection: Selection) -> Plan:
     thresholds, start, notes = _settle_mc(settings, selection)
     overall, years = cut_period(selection, "all", start, selection.end), calendar_years(selection, start)
     # An estimated Mc means nothing on a handful of events; a stated one is the user's to judge.
-    fewest = settings.min_events if settings.mc is None else 2
+    fewest = settings.min_events if settings.mc is None or selection.adapt else 2
     settings = settings.model_copy(update={"mc": thresholds})
     common = selection.step, settings, selection.seed
     tasks = []
@@ -146,6 +146,8 @@ def _finish(significance: float, parts: list[Outcome]) -> Outcome:
     outcome.summary = (
         f"b is {first['b']:.3f}{error} ({first['method']}, Mc {first['mc']}, {first['n']:,} events)."
     )
+    if first["n"] < MIN_EVENTS:
+        outcome.notes.append("So few events say little about b, and their bootstrap error is too small.")
     if "b_test" in outcome.tables:
         p = pl.col("p_published")
         outcome.tables["b_test"] = outcome.tables["b_test"].with_columns(
