@@ -141,7 +141,7 @@ def _frame(connection: DuckDBPyConnection, query: str, *parameters: object) -> p
 def _update(connection: DuckDBPyConnection, changes: pl.DataFrame, column: str) -> None:
     connection.register("changes", changes.to_arrow())
     connection.execute(
-        f"UPDATE records SET {column} = changes.{column} FROM changes WHERE records.record_id = changes.record_id"
+        f"UPDATE records SET {column} = new.{column} FROM changes new WHERE records.record_id = new.record_id"
     )
     connection.unregister("changes")
 

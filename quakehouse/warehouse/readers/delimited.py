@@ -36,32 +36,31 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, Layout]:
-    found = {}
+    """The separator under which most headers are known, or else the first that gives rows of one width."""
+    found: dict[str, Layout] = {}
     for separator in SEPARATORS:
-        if any(separator in line for line in lines):
+        if separator == SPACES and any(
+            layout.known >= 3 and layout.regularity > 0.2 for layout in found.values()
+        ):
+            break
+        if any(separator in line for line in lines) or separator == SPACES:
             rows = [[] if line.startswith("sep=") else split_line(line, separator) for line in lines]
-            if separator == SPACES:
-                rows = [_join_units(row) for row in rows]
-            if (layout := find_layout(rows, options.columns)) and len(layout.headers) > 1:
+            layout = find_layout(
+                [_join_units(row) for row in rows] if separator == SPACES else rows, options.columns
+            )
+            if layout and (len(layout.headers) > 1 or separator == SPACES):
                 found[separator] = layout
     if not found:
-        if layout := find_layout([split_line(line, "\t") for line in lines], options.columns):
-            return "\t", layout
         raise InputError("it holds no rows; check that the download or export finished.")
 
     def merit(separator: str) -> tuple[int, bool, bool]:
         layout = found[separator]
-        below = lines[layout.first_row :]
-        # Spaces stand inside cells too, so they win only where tabs and spaces are mixed between cells.
-        mixed = (
-            separator == "\t" and not layout.has_header and any(re.search(r"\d  +[-\d]", x) for x in below)
+        rows = lines[layout.first_row :]
+        # Some programs put tabs between some cells and spaces between others.
+        is_mixed = (
+            separator == "\t" and not layout.has_header and any(re.search(r"\d  +[-\d]", row) for row in rows)
         )
-        known = layout.known if layout.known >= 3 else 0
-        if separator == SPACES and any(other.known >= 3 for mark, other in found.items() if mark != SPACES):
-            known *= layout.regularity > 0.8 and all(
-                x.regularity < 0.2 for m, x in found.items() if m != SPACES
-            )
-        return known, layout.regularity > 0.8, not mixed
+        return layout.known if layout.known >= 3 else 0, layout.regularity > 0.8, not is_mixed
 
     best = max(found, key=merit)
     return best, found[best]

@@ -72,12 +72,12 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int]) -> Field
         named.setdefault(field, []).append(header)
     _resolve_short_names(headers, named)
     other = {
-        field: given.get(field) or max(named[field], key=lambda header: _has_values(rows[header]))
+        field: given.get(field) or _first_filled(rows, named[field])
         for field in SIMPLE_FIELDS
         if field in given | named
     }
     scales = named.get("scale", [])
-    if "magnitude" in given or ("magnitude" in other and _has_values(rows[other["magnitude"]])):
+    if "magnitude" in given or (scales and "magnitude" in other and _has_values(rows[other["magnitude"]])):
         scales = []
     elif scales:
         other.pop("magnitude", None)
@@ -129,6 +129,10 @@ def _holds_scales(values: pl.Series) -> bool:
     """Whether a column called `Type` gives magnitude types."""
     sample = values.head(1000).cast(pl.String).str.strip_chars().replace("", None).drop_nulls()
     return 2 * sample.str.contains(r"(?i)^m([wlbsdcjv][a-z_]{0,3})?$").sum() > len(sample)
+
+
+def _first_filled(rows: pl.DataFrame, headers: list[str]) -> str:
+    return max(headers, key=lambda header: len(headers) > 1 and _has_values(rows[header]))
 
 
 def _has_values(values: pl.Series) -> bool:

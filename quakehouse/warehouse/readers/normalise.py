@@ -222,7 +222,7 @@ def _problems(
 
 
 def _rejects(rows: pl.DataFrame, problems: pl.Series) -> pl.DataFrame:
-    bad = rows.with_columns(problems.alias(PROBLEM)).filter(pl.col(PROBLEM).is_not_null())
+    bad = rows.with_columns(problems.alias(PROBLEM))[problems.is_not_null().arg_true()]
     cells = pl.concat_str(map(_as_extra, own_columns(bad)), separator=EXTRA_SEPARATOR)
     text = cells.str.strip_chars_end(EXTRA_SEPARATOR).str.replace_all(EXTRA_SEPARATOR, " | ", literal=True)
     return bad.select(line=LINE, reason=pl.col(PROBLEM).str.replace_all(r"[\x00-\x1f]", " "), text=text)

@@ -14,6 +14,12 @@ TIME_FIELDS = ("time", "date", "year", "month", "day", *CLOCK_PARTS)
 SHEET_EPOCH = r"^(1899-12-3[01]|1900-01-0[01]|1904-01-01)[ T]"
 MIDNIGHT = r"[ T]00?:00(:00(\.0*)?)?$"
 COMPACT = r"^(1\d|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([T _]?[0-2]\d[0-6]\d([0-6]\d(\.\d+)?)?Z?)?$"
+# The usual spellings, tried first because the full patterns are slow to compile.
+PLAIN_KINDS = {
+    "stamp": r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}[T ][0-9]{2}:",
+    "date": r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}$",
+    "clock": r"^[0-9]{2}:[0-9]{2}:[0-9.]+$",
+}
 VALUE = pl.col("value")
 
 
@@ -31,6 +37,11 @@ def kind_of(values: pl.Series) -> str:
     )
     if sample.is_empty():
         return "empty"
+    # A spreadsheet's dates, and its times of day, look like stamps.
+    if not sample["value"].str.contains(f"{MIDNIGHT}|{SHEET_EPOCH}").all():
+        for kind, pattern in PLAIN_KINDS.items():
+            if sample["value"].str.contains(pattern).all():
+                return kind
     is_compact = sample["value"].str.strip_chars().str.contains(COMPACT).sum() > 0.9 * sample.height
     text = times.tidy(VALUE)
     kinds = sample.select(

@@ -6,6 +6,7 @@ import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse.readers.headers import ZONE_HOURS
+from quakehouse.warehouse.readers.zones import fixed_offset_minutes
 
 MONTH_NAMES = [
     "jan ene gen oca",
@@ -24,14 +25,15 @@ MONTH_NAMES = [
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES, 1) for name in names.split()}
 DATE_ORDERS = ("ymd", "dmy", "mdy")
 
+# Unicode's \d would make these patterns many times slower to compile.
 DATE = (
-    r"(?:\p{L}{3,9},? )??(?<a>\d{1,4}|\p{L}{3,10})(?<mark>[-/. 年])[ ]?(?<b>\d{1,2}|\p{L}{3,10})"
-    r"(?:st|nd|rd|th)?[-/., 月]+(?<c>\d{1,4})日?"
-)
+    r"(?:[A-Za-zÀ-ſ]{3,9},? )??(?<a>\d{1,4}|[A-Za-zÀ-ſ]{3,10})[-/. 年] ?"
+    r"(?<b>\d{1,2}|[A-Za-zÀ-ſ]{3,10})(?:st|nd|rd|th)?[-/., 月]+(?<c>\d{1,4})日?"
+).replace(r"\d", "[0-9]")
 CLOCK = (
     r"(?<half>上午|下午)? ?(?<hour>\d{1,2})[:时時h] ?(?<minute>\d{1,2})"
     r"(?:[:分m] ?(?<second>\d{1,2}(?:[.,]\d*)?)[秒s]?|分)? ?(?<meridiem>[AaPp]\.? ?[Mm]\.?)?"
-)
+).replace(r"\d", "[0-9]")
 ZONE = r" ?\(?(?<zone>[A-Za-z]{1,4})? ?(?:(?<sign>[-+])(?<zone_hour>\d\d?):?(?<zone_minute>\d\d)?)?\)?"
 STAMP = rf"^{DATE}(?:(?:T|[ ,_]+|- ?| - |){CLOCK}{ZONE}|Z)?$"
 # Fast paths for what most files hold. Each is tried only if it reads the first value.
@@ -74,15 +76,22 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
     """Columns `local`, the time as written, and `offset`, its minutes east of UTC where it states them."""
     local = pl.repeat(None, len(text), dtype=MICROSECONDS, eager=True)
     offset = pl.repeat(None, len(text), dtype=pl.Int32, eager=True)
-    first = text.drop_nulls().head(1)
+    # A stated offset is nearly always the same throughout.
+    stated = text.drop_nulls().head(1).str.extract(r":[0-9.]+([-+](?:0[0-9]|1[0-3]):[0-5][0-9])$").first()
+    plain = (
+        text.str.strip_suffix(stated).zip_with(text.str.ends_with(stated), text.clear(len(text)))
+        if stated
+        else text
+    )
+    first = plain.drop_nulls().head(1)
     for layout in COMMON_FORMATS if first.str.contains(r"^\d{4}").any() else []:
         if first.str.to_datetime(layout, strict=False).null_count() == 0:
-            local = text.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(
+            local = plain.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(
                 None
             )
             local = local.set(local.dt.year() < 1000, None)  # %Y would take 21 for the year 21.
-            if layout.endswith("Z"):
-                offset = offset.fill_null(0)
+            if stated or layout.endswith("Z"):
+                offset = offset.fill_null(fixed_offset_minutes(str(stated or "Z")) or 0)
             break
     rows = (local.is_null() & text.is_not_null()).arg_true()
     if len(rows):
