@@ -77,6 +77,13 @@ DepthUnit = Annotated[
 InputFormat = Annotated[
     str | None, Option("--format", metavar="NAME", help="The format; else it is detected.")
 ]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Text encoding, such as cp1254; else it is detected.")
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="dmy|mdy|ymd", help="Order of the dates' parts, where it is unclear.")
+]
+Sheet = Annotated[str | None, Option(metavar="NAME|N", help="The sheet of a workbook.")]
 DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
 
 
@@ -103,6 +110,9 @@ def run(
     columns: Columns = None,
     depth_unit: DepthUnit = None,
     format: InputFormat = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
     dry_run: DryRun = False,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
@@ -110,7 +120,7 @@ def run(
 
     Example: quakehouse run catalog.csv --timezone Asia/Taipei
     """
-    ingest(files, catalog, timezone, columns, depth_unit, format, dry_run, store)
+    ingest(files, catalog, timezone, columns, depth_unit, format, encoding, date_order, sheet, dry_run, store)
     if not dry_run:
         print()
         _print_summary(quakehouse.open(store).refresh(catalog=catalog))
@@ -136,6 +146,9 @@ def ingest(
     columns: Columns = None,
     depth_unit: DepthUnit = None,
     format: InputFormat = None,
+    encoding: Encoding = None,
+    date_order: DateOrder = None,
+    sheet: Sheet = None,
     dry_run: DryRun = False,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
@@ -152,6 +165,9 @@ def ingest(
         columns=_pairs(columns),
         depth_unit=depth_unit,
         format=format,
+        encoding=encoding,
+        date_order=date_order,
+        sheet=sheet,
         dry_run=dry_run,
     )
     print(summarise(reports))

@@ -50,6 +50,9 @@ class Store:
         columns: Mapping[str, str | int] | None = None,
         depth_unit: str | None = None,
         format: str | None = None,
+        encoding: str | None = None,
+        date_order: str | None = None,
+        sheet: str | int | None = None,
         dry_run: bool = False,
     ) -> list["IngestReport"]:
         """Reads files, folders or frames (polars, pandas, Arrow) into a catalog: all of them, or none."""
@@ -63,6 +66,9 @@ class Store:
             columns=columns,
             depth_unit=depth_unit,
             format=format,
+            encoding=encoding,
+            date_order=date_order,
+            sheet=sheet,
             dry_run=dry_run,
         )
 

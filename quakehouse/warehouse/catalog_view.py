@@ -75,7 +75,7 @@ def load_earthquakes(connection: DuckDBPyConnection, catalog: str) -> pl.DataFra
         SELECT record_id, event_id, time, latitude, longitude, depth_km, magnitude, quality
         FROM earthquakes WHERE catalog = ?
     """
-    return _in_order(connection.execute(query, [catalog]).pl())
+    return _in_order(connection.sql(query, params=[catalog]).pl())
 
 
 def _in_order(events: pl.DataFrame) -> pl.DataFrame:

@@ -26,7 +26,10 @@ def load_clusters(
     """A current declustering, in the order of `events`."""
     query = "SELECT * EXCLUDE (catalog, method, role) FROM cluster_members WHERE catalog = ? AND method = ?"
     members = events.select("record_id").join(
-        connection.execute(query, [catalog, method]).pl(), on="record_id", how="left", maintain_order="left"
+        connection.sql(query, params=[catalog, method]).pl(),
+        on="record_id",
+        how="left",
+        maintain_order="left",
     )
     record_ids = members["record_id"].to_numpy()
     by_id = np.argsort(record_ids)

@@ -1,3 +1,37 @@
 """The simulated catalog of `quakehouse demo`."""
 
+from quakehouse.analytics.etas import EtasModel, simulate_etas
+from quakehouse.analytics.seeds import task_generator
+from quakehouse.errors import InputError
+from quakehouse.warehouse.catalogs import catalog_changed
+from quakehouse.warehouse.ingest import read_sources, remove_records, store_files
+from quakehouse.warehouse.progress import log
+from quakehouse.warehouse.store_file import StoreFile
+
 DEMO_CATALOG = "simulated"
+
+
+def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
+    """Replaces any earlier simulation, but never a user's own catalog of that name."""
+    model = EtasModel()
+    events = simulate_etas(model, task_generator(seed, "demo"))
+    log.info(
+        "Simulated %s events in %g years (ETAS, b = %g). None is real.",
+        f"{events.height:,}",
+        model.years,
+        model.b,
+    )
+    [simulation] = read_sources([events])
+    with store_file.write(create=True) as connection:
+        query = "SELECT simulated, list(sha256) FROM catalogs LEFT JOIN files USING (catalog) WHERE catalog = ? GROUP BY 1"
+        for is_simulated, digests in connection.execute(query, [DEMO_CATALOG]).fetchall():
+            if digests == [simulation.sha256]:
+                return
+            if not is_simulated or len(digests) > 1:
+                raise InputError(
+                    f"The catalog {DEMO_CATALOG!r} holds your own files; run the demo with another --store."
+                )
+            remove_records(connection, DEMO_CATALOG)
+        store_files(connection, [simulation], DEMO_CATALOG)
+        catalog_changed(connection, DEMO_CATALOG)
+        connection.execute("UPDATE catalogs SET simulated = true WHERE catalog = ?", [DEMO_CATALOG])

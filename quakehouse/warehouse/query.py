@@ -28,7 +28,9 @@ def run_query(
                 raise QueryError('The query is empty; try "select * from events limit 5".')
             if not write:
                 _warn_if_stale(connection, query)
-            yield connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
+            rows = connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
+            # DuckDB answers a statement that gives no rows, such as DROP, with this empty column.
+            yield None if rows is None or (rows.columns == ["Success"] and not rows.fetchall()) else rows
         except duckdb.Error as error:
             if is_damage(error) or is_disk_full(error):
                 raise

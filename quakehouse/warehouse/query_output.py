@@ -55,12 +55,13 @@ def write_csv(rows: DuckDBPyRelation, out: TextIO) -> None:
 
 def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
     """One array of objects. JSON has no NaN or infinity, so those are null."""
-    columns = [
-        f"{f'CASE WHEN isfinite(#{place}) THEN #{place} END' if kind.id in FLOATS else f'#{place}'} AS {identifier(name)}"
+    columns = ", ".join(
+        (f"CASE WHEN isfinite(#{place}) THEN #{place} END" if kind.id in FLOATS else f"#{place}")
+        + f" AS {identifier(name)}"
         for place, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
-    ]
-    query = f"SELECT to_json(quakehouse_row)::VARCHAR FROM (SELECT {', '.join(columns)} FROM result) quakehouse_row"
-    objects = _in_batches(rows.query("result", query))
+    )
+    query = f"SELECT to_json(quakehouse_row)::VARCHAR FROM (SELECT {columns} FROM quakehouse_result) quakehouse_row"
+    objects = _started(rows.query("quakehouse_result", query))
     out.write("[")
     for place, (text,) in enumerate(objects):
         out.write(f"{',' if place else ''}\n{text}")
@@ -82,13 +83,13 @@ def printable(text: str) -> str:
 def _fetch(rows: DuckDBPyRelation, convert: Callable[[str, str], str]) -> Iterator[tuple[Any, ...]]:
     # Columns are taken by position, since a result may repeat a name.
     columns = [f"{convert(f'#{place}', kind.id)} AS c{place}" for place, kind in enumerate(rows.types, 1)]
-    return _in_batches(rows.project(", ".join(columns)))
+    return _started(rows.project(", ".join(columns)))
 
 
-def _in_batches(rows: DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    """Reads the first batch at once, so that a failing query prints nothing."""
-    first = rows.fetchmany(BATCH_ROWS)
-    return chain(first, chain.from_iterable(iter(lambda: rows.fetchmany(BATCH_ROWS), [])) if first else ())
+def _started(rows: DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
+    """Reads the first rows at once, so that a failing query prints nothing."""
+    values = rows.iter_rows()
+    return chain(list(islice(values, BATCH_ROWS)), values)
 
 
 def _cell(value: str | float | None) -> str:

@@ -1,0 +1,52 @@
+"""Simulated catalogs and a way to run the command, for tests of the store."""
+
+import subprocess
+import sys
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+from typer.testing import CliRunner
+
+from quakehouse.cli import app
+from quakehouse.warehouse.schema import result_tables
+
+COMMAND = [sys.executable, "-m", "quakehouse"]
+QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50}}
+
+
+def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(10, 45, 12, 47)):
+    """Simulated events, even in space and time, with b = 1 from M2."""
+    rng = np.random.default_rng(seed)
+    seconds = np.sort(rng.integers(0, int(years * 365 * 86400), n))
+    return pl.DataFrame(
+        {
+            "time": np.datetime64(start, "us") + seconds.astype("timedelta64[s]"),
+            "latitude": rng.uniform(box[1], box[3], n).round(3),
+            "longitude": rng.uniform(box[0], box[2], n).round(3),
+            "depth_km": rng.uniform(0, 30, n).round(1),
+            "magnitude": (1.95 + rng.exponential(1 / np.log(10), n)).round(1),
+        }
+    )
+
+
+def invoke(store, *arguments):
+    """Runs a command in this process."""
+    return CliRunner().invoke(app, [*map(str, arguments), "--store", str(store.path)], catch_exceptions=False)
+
+
+def run_process(store, *arguments, **options):
+    command = [*COMMAND, *map(str, arguments), "--store", str(store.path)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def results(store, study=None):
+    """Every result table in a fixed order, without the run ids."""
+    condition = "$1 IS NULL OR study = $1"
+    with store._file.read() as connection:
+        return {
+            table: connection.execute(
+                f"SELECT * EXCLUDE (run_id) FROM {table} WHERE {condition} ORDER BY ALL", [study]
+            ).fetchall()
+            for table in result_tables()
+        }
