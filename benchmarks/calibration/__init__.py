@@ -1,0 +1,1 @@
+"""How often each test rejects on simulated catalogs, with and without an effect."""

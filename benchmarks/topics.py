@@ -1,0 +1,37 @@
+"""Finds the measurements of a benchmark package, and prints their rows as a Markdown table."""
+
+import pkgutil
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from importlib import import_module
+from typing import Any, Protocol
+
+
+class Row(Protocol):
+    @property
+    def met(self) -> bool: ...
+
+    def cells(self) -> Sequence[str]: ...
+
+
+def measurements(package: str, names: Sequence[str]) -> list[Callable[..., Any]]:
+    """The `measure` function of each named module; with no names, of every module that has one."""
+    known = [
+        module.name
+        for module in pkgutil.iter_modules(import_module(package).__path__)
+        if module.name[0] != "_"
+    ]
+    if unknown := set(names) - set(known):
+        sys.exit(f"There is no benchmark {unknown.pop()!r}; use one of: {', '.join(known)}.")
+    modules = [import_module(f"{package}.{name}") for name in names or known]
+    return [module.measure for module in modules if hasattr(module, "measure")]
+
+
+def print_table(header: Sequence[str], rows: Iterable[Row]) -> None:
+    """Prints each row as it is measured, and exits with 1 if a target was missed."""
+    print(f"| {' | '.join(header)} |\n|{'---|' * len(header)}", flush=True)
+    missed = 0
+    for row in rows:
+        print(f"| {' | '.join(row.cells())} |{'' if row.met else ' MISSED'}", flush=True)
+        missed += not row.met
+    sys.exit(f"{missed} missed." if missed else 0)
