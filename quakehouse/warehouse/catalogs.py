@@ -3,6 +3,7 @@
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, suggest
+from quakehouse.warehouse.health import update_health
 
 
 def catalog_names(connection: DuckDBPyConnection) -> list[str]:
@@ -21,3 +22,4 @@ def catalog_changed(connection: DuckDBPyConnection, catalog: str) -> None:
         [catalog],
     )
     connection.execute("UPDATE catalogs SET version = version + 1 WHERE catalog = ?", [catalog])
+    update_health(connection, catalog)

@@ -7,6 +7,7 @@ from duckdb import DuckDBPyConnection
 from quakehouse.errors import InputError, suggest
 from quakehouse.warehouse.catalogs import require_catalog
 from quakehouse.warehouse.cluster_tables import delete_clusters, delete_unused_clusters
+from quakehouse.warehouse.health import update_health
 from quakehouse.warehouse.ingest import remove_file, remove_records
 from quakehouse.warehouse.result_tables import delete_study
 from quakehouse.warehouse.store_file import StoreFile
@@ -49,5 +50,6 @@ def _remove_catalog(connection: DuckDBPyConnection, catalog: str) -> str:
         delete_study(connection, study)
     delete_clusters(connection, catalog)
     remove_records(connection, catalog)
+    update_health(connection, catalog)
     connection.execute("DELETE FROM catalogs WHERE catalog = ?", [catalog])
     return f"Removed the catalog {catalog}{' and its studies: ' + ', '.join(studies) if studies else ''}."

@@ -22,6 +22,7 @@ class CatalogStatus:
     last_time: datetime | None
     min_magnitude: float | None
     max_magnitude: float | None
+    concerns: list[str]  # From the view `health`.
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,16 @@ CATALOGS_QUERY = """
         SELECT catalog, count(*) AS n, min(time) AS first_time, max(time) AS last_time,
             min(magnitude) AS least, max(magnitude) AS largest
         FROM earthquakes GROUP BY catalog
+    ),
+    concerns AS (
+        SELECT catalog, list(message ORDER BY check_name, start_time) AS messages
+        FROM health WHERE is_concern GROUP BY catalog
     )
     SELECT catalog, simulated, coalesce(file_counts.n, 0), coalesce(event_counts.n, 0), coalesce(extents.n, 0),
-        first_time, last_time, least, largest
+        first_time, last_time, least, largest, coalesce(messages, [])
     FROM catalogs
-    LEFT JOIN file_counts USING (catalog) LEFT JOIN event_counts USING (catalog) LEFT JOIN extents USING (catalog)
+    LEFT JOIN file_counts USING (catalog) LEFT JOIN event_counts USING (catalog)
+    LEFT JOIN extents USING (catalog) LEFT JOIN concerns USING (catalog)
     ORDER BY catalog
 """
 
@@ -86,6 +92,7 @@ def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> li
             f"M{catalog.min_magnitude:g} to {catalog.max_magnitude:g}"
         )
         lines.append(wrapped("usable", extent))
+        lines += [wrapped("health", concern) for concern in catalog.concerns or ["No concerns."]]
     query = """
         SELECT method, n_kept, catalog_version != version FROM declusterings JOIN catalogs USING (catalog)
         WHERE catalog = ? ORDER BY method
