@@ -60,9 +60,10 @@ def merge(connection: DuckDBPyConnection, catalog: str, file_id: int, events: pl
     # A revision keeps its event's id, unless it brings the agency's id to an event that had none.
     inherited = pairs.join(old, on="old_record_id").select("record_id", "old_event_id")
     new = new.with_columns(own_id=own_ids).join(inherited, on="record_id", how="left", maintain_order="left")
+    brings_id = is_named & pl.col("old_event_id").str.contains(MADE_ID)
     is_taken = pl.col("own_id").is_in(used["event_id"].implode()) & pl.col("old_event_id").is_null()
     ids = new.select(
-        pl.when(is_named).then("own_id").otherwise(pl.coalesce("old_event_id", "own_id"))
+        pl.when(brings_id).then("own_id").otherwise(pl.coalesce("old_event_id", "own_id"))
     ).to_series()
     taken = new.select(is_taken).to_series().arg_true()
     if len(taken):
@@ -148,14 +149,23 @@ def _update(connection: DuckDBPyConnection, changes: pl.DataFrame, column: str) 
 
 def _pair_by_id(new: pl.DataFrame, old: pl.DataFrame) -> pl.DataFrame:
     renamed = old.filter(pl.col("old_source_id") != pl.col("old_event_id"))
+    new = new.with_columns(key=_short_id("source_id"))
     candidates = pl.concat(
-        _with_differences(new.join(side, left_on="source_id", right_on=name, coalesce=False))
+        _with_differences(new.join(side.with_columns(key=_short_id(name)), on="key"))
         for side, name in ((old, "old_event_id"), (renamed, "old_source_id"))
     )
     # The record of a deleted event may have no position.
     return _one_to_one(
         candidates.filter(pl.col("seconds") <= SAME_ID_SECONDS, pl.col("km").fill_null(0) <= SAME_ID_KM)
     )
+
+
+def _short_id(column: str) -> pl.Expr:
+    """An agency's QuakeML wraps the id of its other formats in an address."""
+    ids = pl.col(column)
+    address = pl.when(ids.str.starts_with("smi:") | ids.str.starts_with("quakeml:")).then(ids)
+    in_query = address.str.extract(r"(?i)\bev(?:ent)?id=([^&;]+)")
+    return pl.coalesce(in_query, address.str.extract(r"/([^/]*[0-9][^/]*?)(?:\.quakeml)?$"), ids)
 
 
 def _pair_by_values(new: pl.DataFrame, old: pl.DataFrame) -> pl.DataFrame:

@@ -40,6 +40,7 @@ class Table:
     timezone: str | None = None  # The zone that the format fixes.
     depth_unit: str | None = None  # The unit that the format fixes.
     zero_magnitude: Literal["none", "real", "judge"] = "judge"
+    has_ids: bool = False  # Whether the format's ids are sure not to be row counters.
     row_name: str = "line"  # What LINE counts.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

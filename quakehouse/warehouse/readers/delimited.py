@@ -7,19 +7,20 @@ from itertools import chain
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse.readers.contract import LINE, PROBLEM, Format, ReadOptions, Table
+from quakehouse.warehouse.readers.contract import LINE, PROBLEM, Format, ReadOptions, Table, own_columns
 from quakehouse.warehouse.readers.layout import ROWS_SEARCHED, Layout, find_layout
 from quakehouse.warehouse.readers.lines import CUT_SHORT, Block, blocks
 from quakehouse.warehouse.readers.sources import Source
 from quakehouse.warehouse.readers.splitting import SPACES, split_block, split_line
+from quakehouse.warehouse.readers.xml_stream import root_name
 
 SEPARATORS = {"\t": "tabs", "|": "pipes", ";": "semicolons", ",": "commas", SPACES: "spaces"}
 
 
 def detect(source: Source) -> bool:
-    """Any text: this format is tried last."""
+    """Any text but XML: this format is tried last."""
     start = source.preview[:4000]
-    return len(re.findall(r"[\x00-\x08\x0e-\x1f]", start)) <= len(start) / 20
+    return not root_name(source) and len(re.findall(r"[\x00-\x08\x0e-\x1f]", start)) <= len(start) / 20
 
 
 def read(source: Source, options: ReadOptions) -> Table:
@@ -79,11 +80,7 @@ def _join_units(cells: list[str]) -> list[str]:
 
 def _batches(pieces: Iterator[Block], separator: str, headers: list[str]) -> Iterator[pl.DataFrame]:
     for block in pieces:
-        rows = split_block(block, separator, headers)
-        # Files that were joined end to end repeat their header.
-        repeats = [pl.col(name).str.strip_chars() == name for name in headers[1:3]]
-        if repeats:
-            rows = rows.filter(~pl.all_horizontal(repeats).fill_null(False))
+        rows = without_repeated_headers(split_block(block, separator, headers))
         if block.open_line and _last_value_is_cut(block, rows[headers[-1]]):
             earlier = pl.col(PROBLEM) if PROBLEM in rows.columns else pl.lit(None, pl.String)
             is_last = pl.col(LINE) == block.open_line
@@ -91,6 +88,12 @@ def _batches(pieces: Iterator[Block], separator: str, headers: list[str]) -> Ite
                 pl.when(is_last).then(pl.lit(CUT_SHORT)).otherwise(earlier).alias(PROBLEM)
             )
         yield rows
+
+
+def without_repeated_headers(rows: pl.DataFrame) -> pl.DataFrame:
+    """Files that were joined end to end repeat their header."""
+    repeats = [pl.col(name).str.strip_chars() == name for name in own_columns(rows)[1:3]]
+    return rows.filter(~pl.all_horizontal(repeats).fill_null(False)) if repeats else rows
 
 
 def _last_value_is_cut(block: Block, values: pl.Series) -> bool:

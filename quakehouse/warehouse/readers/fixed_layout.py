@@ -33,18 +33,26 @@ def degrees(whole: pl.Expr, minutes: pl.Expr) -> pl.Expr:
 
 
 def record_table(
-    source: Source, options: ReadOptions, shape: str, name: str, split: Callable[[pl.DataFrame], pl.DataFrame]
+    source: Source,
+    options: ReadOptions,
+    shape: str,
+    name: str,
+    split: Callable[[pl.DataFrame], pl.DataFrame],
+    last_shape: str = "",
 ) -> Table:
-    """A table of the lines that match the pattern `shape`. `split` adds a line's fields as columns."""
+    """A table of the lines that match the pattern `shape`. `split` adds a line's fields as columns.
+
+    A last line that nothing ends must match `last_shape` too, or it counts as cut short.
+    """
     table = Table([], timezone="UTC")
 
     def batches() -> Iterator[pl.DataFrame]:
         count, last = 0, ""
         for block in blocks(source, options.encoding, table.warnings):
             reason = pl.format(f"not a {name} record: '{{}}'", TEXT.str.head(60))
-            lines = block.data_lines().with_columns(
-                misshapen(~TEXT.str.contains(shape), reason, block).alias(PROBLEM)
-            )
+            is_cut = (pl.col(LINE) == block.open_line) & ~TEXT.str.contains(last_shape)
+            problem = misshapen(~TEXT.str.contains(shape) | is_cut, reason, block)
+            lines = block.data_lines().with_columns(problem.alias(PROBLEM))
             count, last = count + lines.height, block.text[-200:]
             yield split(lines).select(pl.exclude("text", LINE, PROBLEM), LINE, PROBLEM)
         _check_footer(source.preview, last, count, table)

@@ -1,19 +1,40 @@
 """The formats, in the order in which they are tried on a file's content."""
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse.readers import cwa_xml, delimited, frames, scedc
+from quakehouse.warehouse.readers import (
+    cwa_xml,
+    delimited,
+    frames,
+    jma,
+    json_records,
+    ndk,
+    numeric_columns,
+    quakeml,
+    scedc,
+    spreadsheets,
+)
 from quakehouse.warehouse.readers.contract import Format, ReadOptions
 from quakehouse.warehouse.readers.fields import DIALECTS
 from quakehouse.warehouse.readers.sources import Source
+from quakehouse.warehouse.readers.xml_stream import root_name
 
 FORMATS = [
     frames.PARQUET,
+    spreadsheets.WORKBOOK,
+    spreadsheets.SPREADSHEET_XML,
+    quakeml.FORMAT,
     cwa_xml.FORMAT,
+    json_records.GEOJSON,
+    json_records.JSON,
     scedc.SCEDC,
     scedc.SCSN,
+    jma.FORMAT,
+    ndk.FORMAT,
+    *numeric_columns.FORMATS,
     delimited.FORMAT,
 ]
 ALIASES = dict.fromkeys(["csv", "tsv", "text", *(dialect.name for dialect in DIALECTS)], "delimited")
+ALIASES |= {"xlsx": "excel", "xls": "excel", "ods": "excel"}
 
 
 def format_named(name: str) -> Format:
@@ -28,6 +49,20 @@ def detect_format(source: Source, options: ReadOptions) -> Format:
         raise InputError("it is empty; check that the download or export finished.")
     if options.format:
         return format_named(options.format)
-    if found := next((format for format in FORMATS if format.detect(source)), None):
-        return found
-    raise InputError("it is not in a catalog format that quakehouse reads; export it as CSV or QuakeML.")
+    found = next((format for format in FORMATS if format.detect(source)), None)
+    if not found:
+        raise refuse_other_content(source)
+    # Positions count the file's own columns, so they overrule a layout that merely fits.
+    has_positions = any(str(column).isdecimal() for column in options.columns.values())
+    return delimited.FORMAT if has_positions and found in numeric_columns.FORMATS else found
+
+
+def refuse_other_content(source: Source) -> InputError:
+    if (root := root_name(source)) == "html":
+        return InputError(
+            "it is a web page, perhaps a server's error message; download the catalog as CSV or QuakeML."
+        )
+    kind = f"XML with the root <{root[:40]}>, which is " if root else ""
+    return InputError(
+        f"it is {kind}not in a catalog format that quakehouse reads; export it as CSV or QuakeML."
+    )

@@ -123,7 +123,7 @@ def distinct_headers(cells: Iterable[str | None]) -> list[str]:
     """Headers made fit to name columns: trimmed, none empty and none repeated."""
     names: dict[str, None] = {}
     for position, cell in enumerate(cells, 1):
-        base = re.sub(r"[\x00-\x1f\s]+", " ", cell or "").strip() or f"column_{position}"
+        base = re.sub(r"[\x00-\x1f\s\ud800-\udfff]+", " ", cell or "").strip() or f"column_{position}"
         # polars would take ^...$ as a pattern, and * as every column.
         name = base = f"column_{position}" if base == "*" else base.removeprefix("^")
         copy = 1

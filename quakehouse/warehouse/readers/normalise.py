@@ -57,7 +57,7 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
     rejects = _rejects(rows, problems)
     _refuse_systematic_damage(rejects, rows.height, table)
 
-    is_trusted = dialect == "quakehouse" or "event_id" in options.columns
+    is_trusted = table.has_ids or dialect == "quakehouse" or "event_id" in options.columns
     ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
     kept_too = [header for header in fields.scales if header != columns["magnitude"]]
     kept_too += [columns["status"]] if "status" in columns else []
@@ -75,7 +75,7 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
         rows.select(pl.concat_str(packed, separator=EXTRA_SEPARATOR)).to_series() if packed else pl.lit("")
     )
     events = events.with_columns(source_id=ids, extra=extra).drop("event_id")
-    if dialect == "quakehouse":
+    if dialect in ("quakehouse", "hmtk_csv"):
         events = events.with_columns(pl.col(pl.String).str.replace_all(FORMULA_GUARD, "$1$2"))
     if rejects.height:
         events = events.filter(problems.is_null())

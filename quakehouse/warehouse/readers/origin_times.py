@@ -136,8 +136,8 @@ def read_origin_times(
     """UTC times, null where unreadable, and which zone they were read in, and why."""
     written = _as_written(rows, columns, table, options)
     local, offset = written["local"], written["offset"]
-    marked = written.select(pl.col("local") - pl.duration(minutes="offset", time_unit="us")).to_series()
-    if marked.null_count() == local.null_count():
+    marked = times.utc_as_marked(written)
+    if not (offset.is_null() & local.is_not_null()).any():
         if options.timezone:
             table.notes.append("--timezone was not needed")
         offsets = offset.drop_nulls().unique()
@@ -187,14 +187,7 @@ def _as_written(
         table.warnings.append("it gives dates but no time of day, so every event is at 00:00")
     seconds = times.clock_seconds(*(part(field).fill_null(0) for field in CLOCK_PARTS))
     if "year" in columns:
-        year = part("year").floor()
-        if pl.select(year.max() < 100).item():
-            raise InputError(f"column {columns['year']!r} has years of two digits; write them in full.")
-        # Historical catalogs leave out, or write as 0, a month or a day that isn't known.
-        month, day = (part(field).fill_null(0) for field in ("month", "day"))
-        if vague := pl.select(((month == 0) | (day == 0)).filter(year.is_not_null()).sum()).item():
-            table.warnings.append(f"{vague:,} events have no month or no day, and were put on the first")
-        start = unmarked(times.assemble(year, month.replace(0, 1), day.replace(0, 1), seconds))
+        start = unmarked(_from_parts(part("year"), part("month"), part("day"), seconds, table))
         if "time" not in columns:
             return start
         dates = start["local"].dt.date().cast(pl.String)
@@ -211,6 +204,24 @@ def _as_written(
     return times.parse_stamps(
         dates + " " + _clock_text(rows[columns["time"]]), options.date_order, table.notes
     )
+
+
+def _from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, seconds: pl.Expr, table: Table) -> pl.Expr:
+    if pl.select(year.max() < 100).item():
+        raise InputError("its years have two digits, so their century is unknown; write them in full.")
+    fraction = year % 1
+    # Historical catalogs leave out, or write as 0, a month or a day that isn't known.
+    month, day = month.fill_null(0), day.fill_null(0)
+    is_vague = (month == 0) | (day == 0)
+    if vague := pl.select((is_vague & (fraction == 0)).sum()).item():
+        table.warnings.append(f"{vague:,} events have no month or no day, and were put on the first")
+    month, day = month.replace(0, 1), day.replace(0, 1)
+    if not pl.select((fraction > 0).any()).item():
+        return times.assemble(year, month, day, seconds)
+    # A decimal year may have been rounded across the new year; the month says to which year it belongs.
+    whole = pl.when((month == 12) & (fraction < 0.01)).then(year - 1).otherwise(year).floor()
+    exact = times.assemble(whole, month, day, seconds)
+    return pl.when(is_vague & (fraction > 0)).then(times.from_decimal_years(year)).otherwise(exact)
 
 
 def _clock_text(values: pl.Series) -> pl.Series:

@@ -25,7 +25,15 @@ def record_batches(records: Iterable[Record]) -> Iterator[pl.DataFrame]:
         if len(names) > MAX_COLUMNS:
             raise InputError(f"its records have more fields than the limit of {MAX_COLUMNS:,}; export fewer.")
         columns = [
-            pl.Series(header, [values.get(name) for _, values in batch], pl.String)
+            _column(header, [values.get(name) for _, values in batch])
             for name, header in zip(names, distinct_headers(names), strict=True)
         ]
         yield pl.DataFrame([*columns, pl.Series(LINE, [line for line, _ in batch], pl.Int64)])
+
+
+def _column(header: str, cells: list[str | None]) -> pl.Series:
+    try:
+        return pl.Series(header, cells, pl.String)
+    except (UnicodeError, TypeError):  # JSON can spell half of a surrogate pair, which is no text.
+        mended = [cell and cell.encode(errors="replace").decode() for cell in cells]
+        return pl.Series(header, mended, pl.String)

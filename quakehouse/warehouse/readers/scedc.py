@@ -18,9 +18,13 @@ from quakehouse.warehouse.readers.sources import Source
 SCEDC_HEADERS = ["date", "time", "event_type", "range", "magnitude", "magnitude_type"]
 SCEDC_HEADERS += ["latitude", "longitude", "depth_km", "quality", "event_id", "nph", "ngrm"]
 SCEDC_SHAPE = r"^\d{4}/\d\d/\d\d +\d\d:\d\d:[\d.]+ +[a-z]{2} +[a-z]( +\S+){9}\s*$"
+# A wide quality shifts what follows it, and 100 phases or more touch the depth.
+SCSN_END = (
+    r" +(?P<quality>\S+) +(?P<magnitude>-?\d+\.\d) *(?P<depth_km>-?\d+\.\d\d) *(?P<nph>\d+)"
+    r" +(?P<rms>-?\d+\.\d\d) *(?P<event_id>\d+)\s*$"
+)
 SCSN_SHAPE = (
-    r"^\d{4} [ \d]\d [ \d]\d  [ \d]\d [ \d]\d [ \d]\d\.\d\d "
-    r"[- \d]{3} [ \d]\d\.\d\d[- \d]{4} [ \d]\d\.\d\d( +\S+){6}\s*$"
+    r"^\d{4} [ \d]{2} [ \d]{2}  [ \d]{2} [ \d]{2} [ \d.]{5} [- \d]{3} [ \d.]{5}[- \d]{4} [ \d.]{5}" + SCSN_END
 )
 
 
@@ -33,17 +37,14 @@ def read_scedc(source: Source, options: ReadOptions) -> Table:
 
 def read_scsn(source: Source, options: ReadOptions) -> Table:
     def split(lines: pl.DataFrame) -> pl.DataFrame:
-        # Latitude touches longitude, and a wide quality shifts what follows it: slice first, then split.
         return lines.with_columns(
             split_on_spaces(columns(1, 23), ["year", "month", "day", "hour", "minute", "second"]),
             degrees(columns(25, 27), number(columns(29, 33))).alias("latitude"),
             degrees(columns(34, 37), number(columns(39, 43))).alias("longitude"),
-            split_on_spaces(
-                TEXT.str.slice(43), ["quality", "magnitude", "depth_km", "nph", "rms", "event_id"]
-            ),
+            TEXT.str.slice(43).str.extract_groups(SCSN_END).struct.unnest(),
         )
 
-    table = record_table(source, options, SCSN_SHAPE, "SCSN", split)
+    table = record_table(source, options, SCSN_SHAPE, "SCSN", split, last_shape="^.{80}")
     table.zero_magnitude = "none"
     return table
 

@@ -100,6 +100,12 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
     return pl.DataFrame({"local": local, "offset": offset})
 
 
+def utc_as_marked(stamps: pl.DataFrame) -> pl.Series:
+    """Parsed stamps less their own offsets. One that states none is left as it is."""
+    offset = pl.duration(minutes=pl.col("offset").fill_null(0), time_unit="us")
+    return stamps.select(pl.col("local") - offset).to_series()
+
+
 def _parse_written(text: pl.Series, date_order: str | None, notes: list[str]) -> pl.DataFrame:
     parts = pl.concat(
         _numeric_parts(text.slice(start, 250_000).to_frame("value")) for start in range(0, len(text), 250_000)
