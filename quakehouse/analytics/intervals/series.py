@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, IntArray, as_days, as_microseconds
+from quakehouse.analytics.intervals.distributions import MIN_INTERVALS
 from quakehouse.errors import InputError
 
 Holes = ArrayLike | Sequence[tuple[datetime, datetime]]
@@ -25,6 +26,31 @@ class Intervals:
     def positive(self) -> FloatArray:
         """The intervals that can be fitted."""
         return self.days[self.days > 0]
+
+
+@dataclass(frozen=True)
+class ThresholdSeries:
+    """The times of the events at or above a threshold, in that threshold's period."""
+
+    threshold: float
+    start: datetime
+    end: datetime
+    times: np.ndarray
+    holes: Holes = ()
+
+    @property
+    def intervals(self) -> Intervals:
+        return inter_occurrence_periods(self.times, self.holes)
+
+    @property
+    def rate_per_day(self) -> float:
+        """Eq. 1, without the days that holes took."""
+        days = float(np.ptp(recorded_days(np.array([self.start, self.end]), self.holes)))
+        return self.times.size / days if days > 0 else np.nan
+
+    @property
+    def can_be_fitted(self) -> bool:
+        return self.times.size > MIN_INTERVALS
 
 
 def inter_occurrence_periods(times: ArrayLike, holes: Holes = ()) -> Intervals:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from math import ceil
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from quakehouse.analytics.grid import Grid
 from quakehouse.errors import InputError, InsufficientData
 
 Moment = date | np.datetime64 | str | float
+MAX_BASE_TIMES = 200  # Otherwise one a day.
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,50 @@ class PatternMap:
         return self.p - self.p.mean()
 
 
+@dataclass(frozen=True)
+class CellEvents:
+    """Events as a map sees them: their times in days since 1970, and their cells (−1 outside the grid)."""
+
+    grid: Grid
+    days: FloatArray
+    cells: IntArray
+
+    @classmethod
+    def locate(
+        cls, times: ArrayLike, longitudes: ArrayLike, latitudes: ArrayLike, grid: Grid
+    ) -> "CellEvents":
+        if not np.shape(times) == np.shape(longitudes) == np.shape(latitudes):
+            raise InputError("Times, longitudes and latitudes differ in length; give one of each an event.")
+        return cls(grid, as_days(times), grid.cells(longitudes, latitudes))
+
+    def map(self, t0: float, t1: float, t2: float, averaged: bool, neighbours: bool) -> PatternMap:
+        if not t0 < t1 < t2:
+            raise InputError("The times are out of order; give t0 before t1, and t1 before t2.")
+        order = np.argsort(self.days, kind="stable")
+        base_times = np.linspace(t0, t1, 1 + (min(ceil(t1 - t0), MAX_BASE_TIMES) if averaged else 1))
+        edges = np.searchsorted(self.days[order], [*base_times, t2])
+
+        def counts(step: int) -> FloatArray:
+            plain = self.grid.counts(self.cells[order[edges[step] : edges[step + 1]]])
+            return self.grid.with_neighbours(plain) if neighbours else plain.astype(np.float64)
+
+        late, early = counts(base_times.size - 1), np.zeros(self.grid.size)
+        change, used = np.zeros(self.grid.size), 0
+        for step in reversed(range(base_times.size - 1)):
+            early += counts(step)
+            if np.ptp(early) and np.ptp(early + late):
+                # Eq. 1 divides by the duration, which standardising takes out again.
+                change += _standardised(early + late) - _standardised(early)
+                used += 1
+        if not used:
+            raise InsufficientData(
+                "All cells have the same count from t0 to t1 or t2, so there is no pattern."
+            )
+        if not late.any():
+            raise InsufficientData("No event lies between t1 and t2, so there is no change to map.")
+        return PatternMap((change / used) ** 2, early + late)
+
+
 def pi_map(
     times: ArrayLike,
     longitudes: ArrayLike,
@@ -34,30 +80,22 @@ def pi_map(
     t0: Moment,
     t1: Moment,
     t2: Moment,
+    *,
+    averaged: bool = False,
+    neighbours: bool = False,
 ) -> PatternMap:
     """The squared change of each cell's standardised count, from [t0, t1) to [t0, t2).
 
-    Leave aftershocks in. Events outside the grid or outside [t0, t2) are not used.
+    Leave aftershocks in. Events outside the grid or outside [t0, t2) are not used. `averaged` gives the
+    method's later form, which averages the change over base times from t0 to t1 before squaring it.
+    `neighbours` adds the eight cells around each to its count, in the baseline too.
     """
-    days, cells = as_days(times), grid.cells(longitudes, latitudes)
-    if days.shape != cells.shape:
-        raise InputError("Times, longitudes and latitudes differ in length; give one of each an event.")
-    start, change, end = (float(as_days(np.asarray(t))) for t in (t0, t1, t2))
-    return map_of_cells(days, cells, grid, start, change, end)
+    events = CellEvents.locate(times, longitudes, latitudes, grid)
+    return events.map(to_day(t0), to_day(t1), to_day(t2), averaged, neighbours)
 
 
-def map_of_cells(
-    days: FloatArray, cells: IntArray, grid: Grid, t0: float, t1: float, t2: float
-) -> PatternMap:
-    if not t0 < t1 < t2:
-        raise InputError("The times are out of order; give t0 before t1, and t1 before t2.")
-    early, whole = (grid.counts(cells[(days >= t0) & (days < t)]).astype(np.float64) for t in (t1, t2))
-    if early.std() == 0 or whole.std() == 0:
-        raise InsufficientData("All cells have the same count from t0 to t1 or t2, so there is no pattern.")
-    if (early == whole).all():
-        raise InsufficientData("No event lies between t1 and t2, so there is no change to map.")
-    # Eq. 1 divides by the duration, which standardising takes out again.
-    return PatternMap((_standardised(whole) - _standardised(early)) ** 2, whole)
+def to_day(moment: Moment) -> float:
+    return float(as_days(np.asarray(moment)))
 
 
 def _standardised(counts: FloatArray) -> FloatArray:

@@ -16,6 +16,9 @@ class MapScore:
     """A hit is a target in a cell with delta_p > 0. `log_likelihood` is NaN if a target's cell has P = 0."""
 
     log_likelihood: float
+    log_likelihood_normalised: float
+    log_likelihood_baseline: float
+    log_likelihood_uniform: float
     hits: int
     skill: float
     skill_baseline: float
@@ -26,10 +29,20 @@ def score_map(pattern: PatternMap, target_cells: ArrayLike) -> MapScore:
     targets = on_grid(target_cells)
     return MapScore(
         log_likelihood=_sum_of_logs(pattern.p[targets]),
+        log_likelihood_normalised=normalised_log_likelihood(pattern.p, targets),
+        # Half an event a cell, or one target in a cell that has been quiet would give minus infinity.
+        log_likelihood_baseline=normalised_log_likelihood(pattern.relative_intensity + 0.5, targets),
+        log_likelihood_uniform=float(-targets.size * np.log(pattern.p.size)),
         hits=int((pattern.delta_p[targets] > 0).sum()),
         skill=area_skill(pattern.p, targets),
         skill_baseline=area_skill(pattern.relative_intensity, targets),
     )
+
+
+def normalised_log_likelihood(scores: ArrayLike, target_cells: ArrayLike) -> float:
+    """Eq. 9 with the scores scaled to sum to one, so that a map gains nothing from being high everywhere."""
+    values = as_floats(scores)
+    return _sum_of_logs(values[on_grid(target_cells)] / (values.sum() or 1))
 
 
 def area_skill(scores: ArrayLike, target_cells: ArrayLike) -> float:

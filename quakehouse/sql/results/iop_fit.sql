@@ -13,5 +13,9 @@ CREATE TABLE iop_fit (
     aic DOUBLE, -- Akaike information criterion
     log_likelihood DOUBLE, -- Of the intervals in days
     best BOOLEAN, -- Whether this distribution has the threshold's lowest AIC
-    n BIGINT -- Intervals fitted: those above zero
+    n BIGINT, -- Intervals fitted: those above zero
+    p_calibrated DOUBLE, -- Share of samples simulated from the fit, and refitted, with a K-S distance as large
+    p_anderson_darling DOUBLE, -- The same for the Anderson-Darling statistic
+    p_textbook DOUBLE, -- Kolmogorov's p-value, which is too high because it ignores the fitting
+    p_beats_exponential DOUBLE -- For the gamma: likelihood-ratio test of the exponential against it
 );

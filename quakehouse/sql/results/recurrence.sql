@@ -8,6 +8,9 @@ CREATE TABLE recurrence (
     elapsed_years DOUBLE, -- From the last such earthquake, or else the start of the selection, to as_of
     horizon_years DOUBLE, -- Length of the period that starts at as_of
     probability DOUBLE, -- Of at least one such earthquake in that period, given the time elapsed
+    probability_low DOUBLE, -- Lower end of its 95% interval, by a bootstrap over blocks of time
+    probability_high DOUBLE, -- Upper end of that interval
+    probability_poisson DOUBLE, -- The plain Poisson answer at the same rate, which ignores the time elapsed
     as_of TIMESTAMP, -- The date from which the horizon runs (UTC)
     last_event_time TIMESTAMP, -- The last such earthquake that declustering keeps (UTC); NULL if there is none
     n_observed BIGINT, -- Such earthquakes in the declustered selection

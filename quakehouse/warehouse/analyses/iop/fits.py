@@ -6,20 +6,31 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.intervals import DISTRIBUTIONS, fit_intervals, goodness_of_fit, observed_curve
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.intervals import (
+    DISTRIBUTIONS,
+    IntervalModel,
+    ThresholdSeries,
+    fit_intervals,
+    fit_p_values,
+    gamma_against_exponential,
+    goodness_of_fit,
+    observed_curve,
+)
+from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome
-from quakehouse.warehouse.analyses.iop.series import Series
 
 
-def fit_threshold(series: Series) -> Outcome:
+def fit_threshold(series: ThresholdSeries, simulations: int, seed: int) -> Outcome:
     summary, intervals = _summary(series), series.intervals.positive
     try:
         models = [fit_intervals(intervals, name) for name in DISTRIBUTIONS]
     except InsufficientData as error:
         note = f"Threshold {series.threshold} has no fit. {error}"
         return Outcome({"iop_summary": pl.DataFrame([summary | {"reason": str(error)}])}, [note])
-    fits = pl.DataFrame([asdict(model) | asdict(goodness_of_fit(intervals, model)) for model in models])
+    rng = task_generator(seed, "iop", series.threshold)
+    fits = pl.DataFrame([_fit_row(intervals, model, simulations, rng) for model in models])
     days, observed = observed_curve(intervals)
     curve = pl.DataFrame(
         {"interval_days": days, "rescaled_interval": days * series.rate_per_day, "observed": observed}
@@ -36,7 +47,17 @@ def fit_threshold(series: Series) -> Outcome:
     )
 
 
-def _summary(series: Series) -> dict[str, Any]:
+def _fit_row(
+    intervals: FloatArray, model: IntervalModel, simulations: int, rng: np.random.Generator
+) -> dict[str, Any]:
+    goodness = goodness_of_fit(intervals, model)
+    row = asdict(model) | asdict(goodness) | asdict(fit_p_values(model, goodness, simulations, rng))
+    if model.distribution == "gamma":
+        row["p_beats_exponential"] = gamma_against_exponential(intervals, rng=rng)
+    return row
+
+
+def _summary(series: ThresholdSeries) -> dict[str, Any]:
     intervals = series.intervals
     days = intervals.days
     row = {

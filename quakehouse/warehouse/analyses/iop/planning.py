@@ -7,11 +7,12 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR
+from quakehouse.analytics.intervals import ThresholdSeries
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
 from quakehouse.warehouse.analyses.contract import Outcome, Plan
 from quakehouse.warehouse.analyses.iop.fits import fit_threshold
 from quakehouse.warehouse.analyses.iop.scaling import Question, Range, scale_up
-from quakehouse.warehouse.analyses.iop.series import Series, choose_series
+from quakehouse.warehouse.analyses.iop.series import choose_series
 from quakehouse.warehouse.analyses.iop.settings import IopSettings
 from quakehouse.warehouse.analyses.iop.summary import summarise
 from quakehouse.warehouse.selection import Selection
@@ -48,8 +49,11 @@ def plan(settings: IopSettings, selection: Selection) -> Plan:
         "horizon_years": horizons,
         "as_of": as_of,
     }
-    tasks = [partial(fit_threshold, one) for one in series]
-    tasks += [partial(scale_up, fitted, ranges, question), partial(report_holes, selection.holes)]
+    tasks = [partial(fit_threshold, one, settings.simulations, selection.seed) for one in series]
+    tasks += [
+        partial(scale_up, fitted, ranges, question, settings.bootstraps, selection.seed),
+        partial(report_holes, selection.holes),
+    ]
     return Plan(parameters, tasks, summarise, notes)
 
 
@@ -62,7 +66,7 @@ def report_holes(holes: list[tuple[datetime, datetime]]) -> Outcome:
     return Outcome({"iop_hole": pl.DataFrame(holes, schema=["start_time", "end_time"], orient="row")}, [note])
 
 
-def _ranges(settings: IopSettings, fitted: list[Series], notes: list[str]) -> list[Range]:
+def _ranges(settings: IopSettings, fitted: list[ThresholdSeries], notes: list[str]) -> list[Range]:
     """By default the two highest well-sampled thresholds are one range, and those below them another."""
     ranges = set()
     for low, high in settings.ranges or ():
@@ -78,7 +82,9 @@ def _ranges(settings: IopSettings, fitted: list[Series], notes: list[str]) -> li
     return [(part[0], part[-1]) for part in (sampled[:-2], sampled[-2:]) if part]
 
 
-def _magnitudes(settings: IopSettings, fitted: list[Series], largest: float, notes: list[str]) -> list[float]:
+def _magnitudes(
+    settings: IopSettings, fitted: list[ThresholdSeries], largest: float, notes: list[str]
+) -> list[float]:
     highest = fitted[-1].threshold
     if len(fitted) == 1:
         notes.append(f"One threshold gives no rate relation, so recurrence is given for M ≥ {highest} alone.")

@@ -9,16 +9,18 @@ import polars as pl
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray
 from quakehouse.analytics.intervals import (
     IntervalModel,
+    ThresholdSeries,
     fit_intervals,
     goodness_of_fit,
     observed_curve,
     rate_relation,
+    recurrence_bounds,
     recurrence_probability,
     rescaled_intervals,
 )
+from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome, concatenate
-from quakehouse.warehouse.analyses.iop.series import Series
 
 UNIFIED = ("gamma", "weibull")
 Range = tuple[float, float]
@@ -33,7 +35,9 @@ class Question:
     as_of: datetime
 
 
-def scale_up(series: list[Series], ranges: list[Range], question: Question) -> Outcome:
+def scale_up(
+    series: list[ThresholdSeries], ranges: list[Range], question: Question, bootstraps: int, seed: int
+) -> Outcome:
     """`series` are those that can be fitted, and the last of `ranges` is the highest."""
     members = [[one for one in series if low <= one.threshold <= high] for low, high in ranges]
     try:
@@ -41,11 +45,17 @@ def scale_up(series: list[Series], ranges: list[Range], question: Question) -> O
     except InsufficientData as error:
         return Outcome(notes=[f"There is no unified fit, and so no recurrence probability. {error}"])
     rate_table, rates = _rates(series, question.waits["magnitude"].to_numpy())
-    recurrence = pl.concat(_recurrence(model, rates, question) for model in models[-1])
+    asked = question.waits.with_columns(rate_per_day=rates, as_of=question.as_of).join(
+        pl.DataFrame({"horizon_years": question.horizon_years}), how="cross", maintain_order="left_right"
+    )
+    rng = task_generator(seed, "iop", "recurrence")
+    recurrence = pl.concat(
+        _recurrence(asked, model, series, ranges[-1], bootstraps, rng) for model in models[-1]
+    )
     return concatenate([*outcomes, rate_table, Outcome({"recurrence": recurrence})])
 
 
-def _unify(members: list[Series], is_highest: bool) -> tuple[Outcome, list[IntervalModel]]:
+def _unify(members: list[ThresholdSeries], is_highest: bool) -> tuple[Outcome, list[IntervalModel]]:
     pooled = rescaled_intervals(
         [one.intervals.positive for one in members], [one.rate_per_day for one in members]
     )
@@ -63,7 +73,7 @@ def _unify(members: list[Series], is_highest: bool) -> tuple[Outcome, list[Inter
     return Outcome(tables), models
 
 
-def _rates(series: list[Series], magnitudes: FloatArray) -> tuple[Outcome, FloatArray]:
+def _rates(series: list[ThresholdSeries], magnitudes: FloatArray) -> tuple[Outcome, FloatArray]:
     """The rate relation, and the rate at each magnitude. One threshold gives only its own rate."""
     thresholds, observed = [one.threshold for one in series], [one.rate_per_day for one in series]
     if len(series) == 1:
@@ -79,17 +89,26 @@ def _rates(series: list[Series], magnitudes: FloatArray) -> tuple[Outcome, Float
     return Outcome({"iop_rate": table.with_columns(**asdict(relation))}), relation.rate_per_day(magnitudes)
 
 
-def _recurrence(model: IntervalModel, rates: FloatArray, question: Question) -> pl.DataFrame:
-    rows = question.waits.with_columns(rate_per_day=rates).join(
-        pl.DataFrame({"horizon_years": question.horizon_years}), how="cross", maintain_order="left_right"
+def _recurrence(
+    asked: pl.DataFrame,
+    model: IntervalModel,
+    series: list[ThresholdSeries],
+    pooled: Range,
+    bootstraps: int,
+    rng: np.random.Generator,
+) -> pl.DataFrame:
+    magnitudes, rate, elapsed, horizon = (
+        asked[name].to_numpy() for name in ("magnitude", "rate_per_day", "elapsed_years", "horizon_years")
     )
-    rate, elapsed, horizon = (
-        rows[name].to_numpy() for name in ("rate_per_day", "elapsed_years", "horizon_years")
+    low, high = recurrence_bounds(
+        series, pooled, model.distribution, magnitudes, elapsed, horizon, bootstraps, rng
     )
-    return rows.with_columns(
+    return asked.with_columns(
         distribution=pl.lit(model.distribution),
-        as_of=question.as_of,
         shape=model.shape,
         scale_years=model.scale / (rate * DAYS_PER_YEAR),
         probability=recurrence_probability(model, rate, elapsed, horizon),
+        probability_low=low,
+        probability_high=high,
+        probability_poisson=-np.expm1(-rate * DAYS_PER_YEAR * horizon),
     )

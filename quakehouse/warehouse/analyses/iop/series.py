@@ -1,14 +1,12 @@
 """Which events make each threshold's series of intervals."""
 
-from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.intervals import Intervals, inter_occurrence_periods
+from quakehouse.analytics.intervals import ThresholdSeries
 from quakehouse.analytics.intervals.distributions import MIN_INTERVALS
-from quakehouse.analytics.intervals.series import recorded_days
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.iop.settings import IopSettings
@@ -18,37 +16,9 @@ SPACINGS = (0.5, 0.2)
 MIN_THRESHOLDS = 3
 
 
-@dataclass(frozen=True)
-class Series:
-    """The times of the events at or above a threshold, in that threshold's period."""
-
-    threshold: float
-    start: datetime
-    end: datetime
-    times: np.ndarray
-    holes: list[tuple[datetime, datetime]]
-
-    @property
-    def intervals(self) -> Intervals:
-        return inter_occurrence_periods(self.times, self.holes)
-
-    @property
-    def recorded_days(self) -> float:
-        return float(np.ptp(recorded_days(np.array([self.start, self.end]), self.holes)))
-
-    @property
-    def rate_per_day(self) -> float:
-        """Eq. 1, without the days that holes took."""
-        return self.times.size / self.recorded_days if self.recorded_days > 0 else np.nan
-
-    @property
-    def can_be_fitted(self) -> bool:
-        return self.times.size > MIN_INTERVALS
-
-
 def choose_series(
     settings: IopSettings, selection: Selection, events: pl.DataFrame, notes: list[str]
-) -> list[Series]:
+) -> list[ThresholdSeries]:
     """One series a threshold, the lowest first."""
     if settings.thresholds is None:
         series = _default_series(selection, events)
@@ -66,7 +36,7 @@ def choose_series(
     return series
 
 
-def _default_series(selection: Selection, events: pl.DataFrame) -> list[Series]:
+def _default_series(selection: Selection, events: pl.DataFrame) -> list[ThresholdSeries]:
     largest = events["magnitude"].to_numpy().max(initial=selection.mc)
     for spacing in SPACINGS:
         steps = np.arange(np.ceil(selection.mc / spacing - TOLERANCE), largest / spacing + 1)
@@ -106,7 +76,7 @@ def _period(
 
 def _series(
     threshold: float, start: datetime, end: datetime, selection: Selection, events: pl.DataFrame
-) -> Series:
+) -> ThresholdSeries:
     times = events["time"].to_numpy()[at_least(events["magnitude"].to_numpy(), threshold)]
     inside = (times >= np.datetime64(start)) & (times < np.datetime64(end))
-    return Series(threshold, start, end, times[inside], selection.holes)
+    return ThresholdSeries(threshold, start, end, times[inside], selection.holes)

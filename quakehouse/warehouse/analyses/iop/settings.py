@@ -27,6 +27,10 @@ class IopSettings(Section):
     """Horizons of the recurrence probabilities; 1, 10 and 20 years, or less for a short catalog."""
     as_of: Time | None = None
     """The date to which elapsed time runs; no later event is used. By default the end of the selection."""
+    simulations: Annotated[int, Field(ge=19, le=20_000)] = 499
+    """Simulated samples behind each fit's p-values."""
+    bootstraps: Annotated[int, Field(ge=40, le=5_000)] = 500
+    """Bootstrap replicates behind the intervals of the recurrence probabilities."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

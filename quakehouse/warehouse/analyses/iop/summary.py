@@ -1,8 +1,9 @@
-"""The headline of an [iop] run."""
+"""The claim and the headline of an [iop] run."""
 
 import polars as pl
 
 from quakehouse.errors import InsufficientData
+from quakehouse.warehouse.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
 from quakehouse.warehouse.analyses.contract import Outcome, concatenate
 
 MANY_ZEROS = 0.01
@@ -18,23 +19,45 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
             f"Over 1% of the intervals are zero at thresholds {', '.join(map(str, coarse))}: the times are"
             " too coarse for those fits, or events are repeated."
         )
-    best = outcome.tables["iop_fit"].filter("best")["distribution"]
-    winner = best.mode().sort()[0]
-    outcome.summary = (
-        f"The {winner} fits the intervals best at {(best == winner).sum()} of {len(best)} thresholds."
-    )
+    outcome.tables["claims"] = claim_rows(_gamma_claim(outcome.tables["iop_fit"]))
     if "recurrence" in outcome.tables:
-        outcome.summary += " " + _recurrence_sentence(outcome.tables["recurrence"])
+        outcome.summary = _recurrence_sentence(outcome.tables["recurrence"])
     return outcome
+
+
+def _gamma_claim(fits: pl.DataFrame) -> Claim:
+    gamma = fits.filter(distribution="gamma")
+    p, n_tests, allowance, adjusted = bonferroni(gamma["p_beats_exponential"])
+    supported = adjusted is not None and adjusted <= LEVEL
+    shapes = gamma["shape"].to_numpy()
+    clearest = shapes[gamma["p_beats_exponential"].to_numpy().argmin()]
+    verdict = "No: the plain exponential does as well, as far as these data show."
+    if supported:
+        verdict = (
+            f"Yes: the events are more {'clustered' if clearest < 1 else 'regular'} than chance would give."
+        )
+    passed = (gamma["p_calibrated"] > LEVEL).sum()
+    evidence = (
+        f"Gamma shapes run from {shapes.min():.2f} to {shapes.max():.2f}, where the exponential has 1."
+        f" Of {gamma.height} thresholds, the gamma has the lowest AIC at {gamma['best'].sum()},"
+        f" and passes its own K–S test at {passed or 'none'}."
+    )
+    question = "Does the gamma fit the intervals better than the exponential?"
+    return Claim(
+        "gamma_beats_exponential", question, supported, verdict, evidence, p, n_tests, allowance, adjusted
+    )
 
 
 def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
     largest = recurrence.filter(pl.col("magnitude") == pl.col("magnitude").max(), distribution="gamma")
     row = largest.row(largest.height // 2, named=True)
     years = f"{row['horizon_years']:g} year" + "s" * (row["horizon_years"] != 1)
+    chance, low, high, poisson = (
+        _percent(row["probability" + end]) for end in ("", "_low", "_high", "_poisson")
+    )
     return (
-        f"The unified gamma gives M ≥ {row['magnitude']} a chance of {_percent(row['probability'])}"
-        f" within {years} of {row['as_of']:%Y-%m-%d}."
+        f"The unified gamma gives M ≥ {row['magnitude']} within {years} of {row['as_of']:%Y-%m-%d}"
+        f" a chance of {chance} ({low} to {high}; plain Poisson {poisson})."
     )
 
 

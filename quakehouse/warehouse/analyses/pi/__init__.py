@@ -3,7 +3,8 @@
 from functools import partial
 
 from quakehouse.warehouse.analyses.contract import Analysis, Plan
-from quakehouse.warehouse.analyses.pi.experiment import design
+from quakehouse.warehouse.analyses.pi.backtest import design_backtest, run_backtest
+from quakehouse.warehouse.analyses.pi.design import design
 from quakehouse.warehouse.analyses.pi.settings import PiSettings
 from quakehouse.warehouse.analyses.pi.summary import summarise
 from quakehouse.warehouse.analyses.pi.tables import map_span, rate_by_cell
@@ -17,7 +18,11 @@ def plan(settings: PiSettings, selection: Selection) -> Plan:
         key: getattr(experiment, key) for key in ("mc", "t0", "t1", "t2", "test_end", "target_magnitude")
     }
     tasks = [partial(map_span, experiment, t1) for t1 in experiment.t1] + [partial(rate_by_cell, experiment)]
-    return Plan(settings.model_dump() | settled | vars(experiment.grid), tasks, summarise, notes)
+    if settings.backtest or settings.backtest_dates:
+        forecasts = design_backtest(settings, selection)
+        settled |= {"backtest": True, "backtest_dates": list(forecasts)}
+        tasks.append(partial(run_backtest, forecasts))
+    return Plan(settings.model_dump() | settled | vars(experiment.events.grid), tasks, summarise, notes)
 
 
 ANALYSIS = Analysis("pi", PiSettings, plan)

@@ -25,6 +25,14 @@ class PiSettings(Section):
     """End of the test, outside it; by default the end of the selection."""
     target_magnitude: Magnitude | None = None
     """Least magnitude of a target; by default the largest multiple of 0.5 with 20 targets expected."""
+    averaged: bool = False
+    """Whether to use the later form of the method, averaged over base times from t0 to t1."""
+    neighbours: bool = False
+    """Whether a cell's count includes its eight neighbours, in the baseline too."""
+    backtest: bool = False
+    """Whether to run a walk-forward backtest, from five dates in the second half of the period."""
+    backtest_dates: Annotated[OneOrMore[Time], Field(max_length=200)] | None = None
+    """Other forecast dates for a backtest; each is tested up to the next, and the last up to test_end."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -1,9 +1,18 @@
-"""Marks the best span of a [pi] run, and gives its headline."""
+"""Marks the best and the chosen span of a [pi] run, and gives its claim and headline."""
+
+from dataclasses import fields
+from typing import Any
 
 import polars as pl
 
+from quakehouse.analytics.pattern_informatics import SkillGain
 from quakehouse.errors import InsufficientData
+from quakehouse.warehouse.analyses.claims import claim_rows
 from quakehouse.warehouse.analyses.contract import Outcome, concatenate
+from quakehouse.warehouse.analyses.pi.claim import gain_claim
+from quakehouse.warehouse.analyses.pi.experiment import choose_span
+
+QUESTION = "Does pattern informatics beat the plain count of past earthquakes?"
 
 
 def summarise(outcomes: list[Outcome]) -> Outcome:
@@ -11,20 +20,34 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     spans = outcome.tables["pi_span"]
     if "pi_map" not in outcome.tables:
         raise InsufficientData(spans["reason"][0])
-    if "skill" not in spans.columns:
-        row = spans.row(0, named=True)
-        outcome.summary = (
-            f"The maps up to {row['t2']:%Y-%m-%d} are untested: the selection has no"
-            f" M ≥ {row['target_magnitude']} on the grid in their test period."
+    mapped = spans.drop_nulls("n_hot_cells")
+    chosen = mapped.row(choose_span(mapped["log_likelihood_past"]), named=True)
+    spans = spans.with_columns(chosen=pl.col("t1") == chosen["t1"])
+    targets = f"{chosen['n_targets']} M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
+    gain, summary = None, f"The maps are untested: the grid has {targets} to {chosen['test_end']:%Y-%m-%d}."
+    context = summary
+    if chosen["n_targets"]:
+        ranked = mapped.sort(
+            pl.col("log_likelihood").fill_nan(None), "skill", descending=True, nulls_last=True
         )
-        return outcome
-    ranked = spans.sort(pl.col("log_likelihood").fill_nan(None), "skill", descending=True, nulls_last=True)
-    row = ranked.row(0, named=True)
-    outcome.tables["pi_span"] = spans.with_columns(best=pl.col("t1") == row["t1"])
-    verdict = "is ahead of" if row["skill"] > row["skill_baseline"] else "loses to"
-    outcome.summary = (
-        f"The best span ({row['span_years']:.2g} years) has {row['hits']} of {row['n_targets']}"
-        f" M ≥ {row['target_magnitude']} in hot cells. PI {verdict} the plain count of past earthquakes:"
-        f" skill {row['skill']:.3f} against {row['skill_baseline']:.3f}."
-    )
-    return outcome
+        best = ranked.row(0, named=True)
+        spans = spans.with_columns(best=pl.col("t1") == best["t1"])
+        gain = SkillGain(**{field.name: chosen[field.name] for field in fields(SkillGain)})
+        context = f"The span chosen on the past ({_length(chosen)}) is tested on {targets}."
+        standing = (
+            "is ahead of" if chosen["skill_gain"] > 0 else "loses to" if chosen["skill_gain"] else "ties"
+        )
+        summary = (
+            f"PI {standing} the plain count, skill {chosen['skill']:.3f} against {chosen['skill_baseline']:.3f},"
+            f" with {chosen['hits']} of {targets} in hot cells."
+        )
+        if best["t1"] != chosen["t1"]:
+            summary += f" The paper's choice of span, with hindsight, has {best['skill']:.3f}."
+    outcome.tables["pi_span"] = spans
+    claims = claim_rows(gain_claim("pi_beats_baseline", QUESTION, gain, context))
+    return concatenate([Outcome({"claims": claims}, summary=summary), outcome])
+
+
+def _length(span: dict[str, Any]) -> str:
+    days = (span["t2"] - span["t1"]).days
+    return f"{round(span['span_years'], 1):g} years" if days > 400 else f"{days} days"

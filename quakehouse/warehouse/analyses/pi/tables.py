@@ -7,11 +7,17 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, as_days
-from quakehouse.analytics.pattern_informatics import PatternMap, alarm_curves, score_map, target_ranks
-from quakehouse.analytics.pattern_informatics.maps import map_of_cells
+from quakehouse.analytics.pattern_informatics import (
+    PatternMap,
+    alarm_curves,
+    score_map,
+    skill_gain,
+    target_gains,
+    target_ranks,
+)
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome
-from quakehouse.warehouse.analyses.pi.experiment import Experiment
+from quakehouse.warehouse.analyses.pi.experiment import Experiment, target_clusters
 
 MAX_TARGET_ROWS = 2000
 MAX_CURVE_POINTS = 300
@@ -19,7 +25,7 @@ RATE_PERIODS, RATE_CELLS = 60, 750
 
 
 def map_span(experiment: Experiment, t1: datetime) -> Outcome:
-    grid, targets = experiment.grid, experiment.targets
+    grid, targets = experiment.events.grid, experiment.targets
     span = {
         "t0": experiment.t0,
         "test_end": experiment.test_end,
@@ -27,16 +33,17 @@ def map_span(experiment: Experiment, t1: datetime) -> Outcome:
         "target_magnitude": experiment.target_magnitude,
         "expected_targets": experiment.expected_targets,
         "n_targets": targets.height,
-        "n_events": experiment.days.size,
+        "n_events": experiment.events.days.size,
         "n_cells": grid.size,
     }
     tables = {}
     try:
-        t0, change, t2 = as_days(np.array([experiment.t0, t1, experiment.t2]))
-        pattern = map_of_cells(experiment.days, experiment.cells, grid, t0, change, t2)
+        pattern = experiment.map(t1)
+        span["log_likelihood_past"] = experiment.past_log_likelihood(t1)
         tables["pi_map"] = _map(experiment, pattern)
         span["n_hot_cells"] = int((pattern.delta_p > 0).sum())
         span |= asdict(score_map(pattern, targets["cell"]))
+        span |= asdict(skill_gain(target_gains(pattern, targets["cell"]), target_clusters(targets)))
         tables |= {"pi_target": _targets(targets, pattern), "pi_curve": _curves(targets, pattern)}
     except InsufficientData as error:
         span["reason"] = str(error)
@@ -48,13 +55,15 @@ def rate_by_cell(experiment: Experiment) -> Outcome:
     """The paper's Fig. 2, for the busiest cells in periods of equal length."""
     t0, t2 = as_days(np.array([experiment.t0, experiment.t2]))
     period_days = (t2 - t0) / RATE_PERIODS
-    period = np.minimum((experiment.days - t0) // period_days, RATE_PERIODS - 1).astype(np.int64)
-    busiest = np.argsort(-experiment.grid.counts(experiment.cells), kind="stable")[:RATE_CELLS]
-    shown = np.isin(experiment.cells, busiest)
-    keys, counts = np.unique(experiment.cells[shown] * RATE_PERIODS + period[shown], return_counts=True)
+    period = np.minimum((experiment.events.days - t0) // period_days, RATE_PERIODS - 1).astype(np.int64)
+    busiest = np.argsort(-experiment.events.grid.counts(experiment.events.cells), kind="stable")[:RATE_CELLS]
+    shown = np.isin(experiment.events.cells, busiest)
+    keys, counts = np.unique(
+        experiment.events.cells[shown] * RATE_PERIODS + period[shown], return_counts=True
+    )
     cell, period = np.divmod(keys, RATE_PERIODS)
     edges = np.rint(np.linspace(t0, t2, RATE_PERIODS + 1) * MICROSECONDS_PER_DAY).astype("datetime64[us]")
-    longitudes, latitudes = experiment.grid.centres()
+    longitudes, latitudes = experiment.events.grid.centres()
     rows = {
         "cell": cell,
         "longitude": longitudes[cell],
@@ -68,10 +77,10 @@ def rate_by_cell(experiment: Experiment) -> Outcome:
 
 
 def _map(experiment: Experiment, pattern: PatternMap) -> pl.DataFrame:
-    longitudes, latitudes = experiment.grid.centres()
+    longitudes, latitudes = experiment.events.grid.centres()
     return pl.DataFrame({"longitude": longitudes, "latitude": latitudes}).with_columns(
         cell=pl.int_range(pl.len()),
-        cell_deg=experiment.grid.cell_deg,
+        cell_deg=experiment.events.grid.cell_deg,
         p=pattern.p,
         delta_p=pattern.delta_p,
         relative_intensity=pattern.relative_intensity,

@@ -1,0 +1,78 @@
+"""Intervals for recurrence probabilities, from a bootstrap over blocks of time.
+
+A block keeps its clusters whole, and weighs on every threshold at once, as its events do. Weights are
+exponential (Rubin's Bayesian bootstrap), so that no replicate loses a rare threshold altogether.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, as_days, as_floats
+from quakehouse.analytics.intervals.distributions import family_of
+from quakehouse.analytics.intervals.recurrence import conditional_probability
+from quakehouse.analytics.intervals.series import ThresholdSeries, recorded_days
+from quakehouse.errors import InsufficientData
+
+BLOCKS = 50
+LENGTH_BINS = 128
+
+
+def recurrence_bounds(
+    series: Sequence[ThresholdSeries],
+    pooled: tuple[float, float],
+    distribution: str,
+    magnitudes: ArrayLike,
+    elapsed_years: ArrayLike,
+    horizon_years: ArrayLike,
+    bootstraps: int = 500,
+    rng: np.random.Generator | int = 0,
+) -> tuple[FloatArray, FloatArray]:
+    """The ends of the 95% interval of `recurrence_probability`, for each magnitude, wait and horizon.
+
+    Each replicate refits the rate relation to all of `series`, and the unified model to those whose
+    thresholds lie within `pooled`. A single series gives its own rate.
+    """
+    members = [i for i, one in enumerate(series) if pooled[0] <= one.threshold <= pooled[1]]
+    if not members or not all(one.can_be_fitted for one in series):
+        raise InsufficientData(
+            "Every series needs enough intervals for a fit, and one must lie in the range."
+        )
+    period = as_days(np.array([min(one.start for one in series), max(one.end for one in series)]))
+    edges = np.linspace(period[0], period[1], BLOCKS + 1)
+    weights = np.random.default_rng(rng).standard_exponential((bootstraps, BLOCKS))
+    rates = np.array([_rates(one, edges, weights) for one in series])
+    lengths, counts = zip(*(_binned_intervals(series[i], edges) for i in members), strict=True)
+    rescaled = np.hstack([np.outer(rates[i], days) for i, days in zip(members, lengths, strict=True)])
+    shape, scale = family_of(distribution).estimate(rescaled, weights @ np.hstack(counts))
+    wanted = np.atleast_1d(as_floats(magnitudes))
+    rate = rates[0][:, None]
+    if len(series) > 1:
+        slope, intercept = np.polyfit([one.threshold for one in series], np.log10(rates), 1)
+        rate = 10 ** (intercept[:, None] + np.outer(slope, wanted))
+    replicates = conditional_probability(
+        distribution,
+        shape,
+        scale / (rate * DAYS_PER_YEAR),
+        as_floats(elapsed_years),
+        as_floats(horizon_years),
+    )
+    low, high = np.quantile(replicates, [0.025, 0.975], axis=0)
+    return low, high
+
+
+def _rates(series: ThresholdSeries, edges: FloatArray, weights: FloatArray) -> FloatArray:
+    start, end = as_days(np.array([series.start, series.end]))
+    days = np.diff(recorded_days(np.clip(edges, start, end), series.holes))
+    return weights @ np.histogram(as_days(series.times), edges)[0] / (weights @ days)
+
+
+def _binned_intervals(series: ThresholdSeries, edges: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Narrow classes of length, and each block's count in them: a replicate's cost then ignores n."""
+    intervals = series.intervals
+    logs = np.log(intervals.positive)
+    counts, _, log_edges = np.histogram2d(intervals.ends[intervals.days > 0], logs, [edges, LENGTH_BINS])
+    used = counts.sum(axis=0) > 0
+    mean_logs = np.histogram(logs, log_edges, weights=logs)[0][used] / counts.sum(axis=0)[used]
+    return np.exp(mean_logs), counts[:, used]

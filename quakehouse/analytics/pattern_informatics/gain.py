@@ -1,0 +1,60 @@
+"""Whether a map has more skill than the baseline, or was only lucky in its targets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from quakehouse.analytics.arrays import FloatArray, as_floats
+from quakehouse.analytics.pattern_informatics.maps import PatternMap
+from quakehouse.analytics.pattern_informatics.scores import target_ranks
+from quakehouse.errors import InputError, InsufficientData
+
+MIN_CLUSTERS = 5
+
+
+@dataclass(frozen=True)
+class SkillGain:
+    """Skill less the baseline's, its 95% interval, and the one-sided p-value of "no gain".
+
+    The interval and the p-value are NaN with fewer than five clusters.
+    """
+
+    skill_gain: float
+    skill_gain_low: float
+    skill_gain_high: float
+    p_calibrated: float
+    n_clusters: int
+
+
+def target_gains(pattern: PatternMap, target_cells: ArrayLike) -> FloatArray:
+    """For each target on the grid, how much higher the map ranks its cell than the plain count does."""
+    return target_ranks(pattern.p, target_cells) - target_ranks(pattern.relative_intensity, target_cells)
+
+
+def skill_gain(gains: ArrayLike, clusters: ArrayLike | None = None) -> SkillGain:
+    """Tests the mean of `target_gains`. `clusters` labels the targets that belong to one sequence.
+
+    A mainshock and its aftershocks are one piece of luck, so the jackknife leaves out a cluster at a time.
+    """
+    values = as_floats(gains)
+    labels = np.arange(values.size) if clusters is None else np.asarray(clusters)
+    if labels.shape != values.shape:
+        raise InputError(
+            "Gains and clusters differ in length; give one of each for every target on the grid."
+        )
+    if not values.size:
+        raise InsufficientData("There is no target, so there is no gain to test.")
+    _, cluster, sizes = np.unique(labels, return_inverse=True, return_counts=True)
+    mean, count = float(values.mean()), sizes.size
+    if count < MIN_CLUSTERS:
+        return SkillGain(mean, np.nan, np.nan, np.nan, count)
+    without_each = (values.sum() - np.bincount(cluster, values)) / (values.size - sizes)
+    error = max(float(np.sqrt((count - 1) * without_each.var())), 1e-12)
+    # A few large clusters leave fewer degrees of freedom than their number suggests.
+    freedom = max(values.size**2 / (sizes**2).sum() - 1, 1)
+    margin = float(special.stdtrit(freedom, 0.975)) * error
+    # Even if every cluster gains the same, that is no rarer than as many heads in a row.
+    p = max(float(special.stdtr(freedom, -mean / error)), 0.5**count)
+    return SkillGain(mean, max(mean - margin, -1), min(mean + margin, 1), p, count)
