@@ -13,6 +13,7 @@ from typer.core import TyperGroup
 
 import quakehouse
 from quakehouse.errors import InputError, QuakehouseError
+from quakehouse.warehouse import leftovers
 
 if TYPE_CHECKING:
     from quakehouse.warehouse.summary import RefreshSummary
@@ -263,6 +264,47 @@ def remove(
     print(quakehouse.open(store).remove(catalog=catalog, file=file, study=study))
 
 
+@app.command()
+def export(
+    destination: Annotated[Path, Argument(metavar="DIR", help="A folder; or, for one selection, a file.")],
+    format: Annotated[
+        str | None,
+        Option(metavar="NAME", help="parquet (the default), csv, quakeml, zmap, hmtk, geojson or csep."),
+    ] = None,
+    catalog: Annotated[str | None, Option(metavar="NAME", help="Only this catalog's earthquakes.")] = None,
+    study: Annotated[
+        str | None, Option(metavar="NAME", help="Only this study's earthquakes, or its CSEP grids.")
+    ] = None,
+    decluster: Annotated[
+        str | None, Option(metavar="METHOD", help="Only the earthquakes that this method keeps.")
+    ] = None,
+    query: Annotated[str | None, Option(metavar="SQL", help="The events that this query gives.")] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Write the store as Parquet, or events and maps for other tools.
+
+    Example: quakehouse export out --format quakeml --decluster gardner_knopoff
+    """
+    paths = quakehouse.open(store).export(
+        destination, format=format, catalog=catalog, study=study, decluster=decluster, query=query
+    )
+    print(
+        f"Wrote {', '.join(map(str, paths)) if len(paths) <= 6 else f'{len(paths)} files to {destination}'}"
+    )
+
+
+@app.command()
+def restore(
+    source: Annotated[Path, Argument(metavar="DIR", help="A Parquet export of a whole store.")],
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Make a new store from an export.
+
+    Example: quakehouse restore backup --store copy.duckdb
+    """
+    print(quakehouse.open(store).restore(source))
+
+
 def _pairs(columns: list[str] | None) -> dict[str, str] | None:
     pairs = {}
     for column in columns or ():
@@ -293,5 +335,7 @@ def main() -> None:
 
 def _interrupt(*_: object) -> None:
     """Leaves at once, without waiting for running tasks. The store is only ever changed by one rename."""
-    os.write(2, b"\nInterrupted. The store is whole.\n")
+    leftovers.remove_all()
+    show_cursor = b"\x1b[?25h" if os.isatty(2) else b""  # A progress bar may have hidden it.
+    os.write(2, show_cursor + b"\nInterrupted. The store is whole.\n")
     os._exit(128 + signal.SIGINT)

@@ -115,6 +115,7 @@ class Store:
         """The catalogs and studies, what is stale, and what was skipped and why."""
         from quakehouse.warehouse.status import read_status
 
+        self._file.verify()
         with self._file.read() as connection:
             return read_status(connection, self.path)
 
@@ -131,6 +132,35 @@ class Store:
         from quakehouse.warehouse.remove import remove
 
         return remove(self._file, catalog=catalog, file=file, study=study)
+
+    def export(
+        self,
+        destination: FilePath,
+        *,
+        format: str | None = None,
+        catalog: str | None = None,
+        study: str | None = None,
+        decluster: str | None = None,
+        query: str | None = None,
+    ) -> list[Path]:
+        """Writes the whole store as Parquet, or a selection in a catalog format, or CSEP grids. Gives the files."""
+        from quakehouse.warehouse.export import export
+
+        return export(
+            self._file,
+            destination,
+            format=format,
+            catalog=catalog,
+            study=study,
+            decluster=decluster,
+            query=query,
+        )
+
+    def restore(self, source: FilePath) -> str:
+        """Makes this store, which must not exist yet, from a Parquet export."""
+        from quakehouse.warehouse.export.restore import restore
+
+        return restore(self._file, source)
 
     def run(self, *sources: Any, catalog: str = "default", **ingest_options: Any) -> "RefreshSummary":
         """The main job in one step: `ingest`, then `refresh` for that catalog."""

@@ -13,6 +13,11 @@ from quakehouse.warehouse.schema import result_tables
 
 COMMAND = [sys.executable, "-m", "quakehouse"]
 QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50}}
+PI_STUDY = {
+    "name": "map",
+    "select": {"box": [10, 45, 12, 47]},
+    "pi": {"cell_deg": 0.1, "t0": datetime(2000, 1, 1), "t2": datetime(2006, 1, 1), "target_magnitude": 4.0},
+}
 
 
 def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(10, 45, 12, 47)):
@@ -28,6 +33,20 @@ def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(
             "magnitude": (1.95 + rng.exponential(1 / np.log(10), n)).round(1),
         }
     )
+
+
+def awkward_catalog():
+    """Made-up events with the values that file formats stumble on."""
+    columns = (
+        "event_id time latitude longitude depth_km magnitude magnitude_type event_type quality remark Mw"
+    )
+    rows = [
+        ("old", datetime(1011, 1, 1, 1), 39.8, 39.5, None, 6.77, None, None, None, None, "6.1"),
+        ("a b/<c>&", datetime(1999, 12, 31, 23, 59, 59, 999_999), 45.0, -179.95, -1.2, -0.3, "ML", "eq", "A", '=HYPERLINK("x")', None),
+        ("smi:ch.ethz/e/1", datetime(2000, 2, 29), -45.123456, 179.95, 0.0, 2.3, "mb", "earthquake", None, '花蓮, "east"', "2.5"),
+        ("007", datetime(2024, 4, 2, 23, 58, 9, 120_000), 23.77, 121.67, 650.25, 7.19, "Mw", "odd", "B", "@home", "7.4"),
+    ]  # fmt: skip
+    return pl.DataFrame(rows, schema=columns.split(), orient="row")
 
 
 def invoke(store, *arguments):

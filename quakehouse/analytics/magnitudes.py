@@ -14,7 +14,9 @@ HEAPED_MIN_EVENTS = 1000
 
 def to_steps(magnitudes: ArrayLike, step: float) -> IntArray:
     """The nearest whole number of steps; halves round up."""
-    return np.floor((as_floats(magnitudes) + TOLERANCE) / step + 0.5).astype(np.int64)
+    values = as_floats(magnitudes)
+    # The margin covers a half that was once a float32, without moving an unrounded value that is just below one.
+    return np.floor((values + 1e-7 * np.abs(values) + 1e-9) / step + 0.5).astype(np.int64)
 
 
 def from_steps(steps: ArrayLike, step: float) -> FloatArray:

@@ -2,12 +2,15 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+import duckdb
+
 from quakehouse.errors import InputError
+from quakehouse.warehouse.connections import first_line
+from quakehouse.warehouse.leftovers import temporary_folder
 
 # DuckDB marks its files with these bytes, after an eight-byte checksum.
 DUCKDB_MAGIC = b"DUCK"
@@ -17,17 +20,15 @@ DUCKDB_MAGIC = b"DUCK"
 def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
     """A temporary path to write to. It takes the place of `path` if the block ends without an error."""
     destination = Path(path).expanduser()
-    try:
+    with explaining_failures(path):
         if destination.is_dir():
             raise InputError(f"{path} is a folder; name a file to write.")
         is_device = destination.exists() and not destination.is_file()
         if destination.is_file() and _is_database(destination):
             raise InputError(f"{path} is a DuckDB database, which this would overwrite; name another file.")
         destination = destination if is_device else destination.resolve()
-        with tempfile.TemporaryDirectory(
-            prefix=".quakehouse-", dir=None if is_device else destination.parent
-        ) as folder:
-            draft = Path(folder) / destination.name
+        with temporary_folder(None if is_device else destination.parent) as folder:
+            draft = folder / destination.name
             yield draft
             if is_device:
                 with draft.open("rb") as source, destination.open("wb") as device:
@@ -36,12 +37,24 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
             if destination.exists():
                 shutil.copymode(destination, draft)
             draft.replace(destination)
+
+
+def make_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file; name a folder to write to.")
+    with explaining_failures(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def explaining_failures(path: str | os.PathLike[str]) -> Iterator[None]:
+    try:
+        yield
     except BrokenPipeError:
         raise
-    except OSError as error:
-        raise InputError(
-            f"Can't write {path} ({error.strerror}); check its folder and the free space."
-        ) from error
+    except (OSError, duckdb.IOException) as error:
+        cause = getattr(error, "strerror", None) or first_line(error)
+        raise InputError(f"Can't write {path} ({cause}); check its folder and the free space.") from error
 
 
 def _is_database(path: Path) -> bool:

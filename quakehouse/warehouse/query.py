@@ -27,20 +27,17 @@ def run_query(
             if not connection.extract_statements(query):
                 raise QueryError('The query is empty; try "select * from events limit 5".')
             if not write:
-                _warn_if_stale(connection, query)
+                _warn_about_results(connection, query)
             rows = connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
             # DuckDB answers a statement that gives no rows, such as DROP, with this empty column.
             yield None if rows is None or (rows.columns == ["Success"] and not rows.fetchall()) else rows
         except duckdb.Error as error:
             if is_damage(error) or is_disk_full(error):
                 raise
-            raise QueryError(_explain(error)) from error
+            raise QueryError(explain_error(error)) from error
 
 
-def _warn_if_stale(connection: DuckDBPyConnection, query: str) -> None:
-    words = set(re.findall(r"\w+", query.lower()))
-    if not words & {"from", "summarize", "pivot", "unpivot", "table"}:
-        return
+def warn_if_stale(connection: DuckDBPyConnection) -> None:
     stale = connection.execute("SELECT kind, name, catalog FROM stale_results ORDER BY ALL").fetchall()
     if stale:
         names = [
@@ -48,13 +45,20 @@ def _warn_if_stale(connection: DuckDBPyConnection, query: str) -> None:
             for kind, name, catalog in stale
         ]
         log.warning("Stale results: %s. Run `quakehouse refresh`.", ", ".join(dict.fromkeys(names)))
+
+
+def _warn_about_results(connection: DuckDBPyConnection, query: str) -> None:
+    words = set(re.findall(r"\w+", query.lower()))
+    # Any table may be a user's view of results, so only a query that reads none is spared the check.
+    if words & {"from", "summarize", "pivot", "unpivot", "table"}:
+        warn_if_stale(connection)
     if words & {*result_tables(), "clusters", "declustered", "findings", "runs"}:
         new = connection.execute("SELECT catalog FROM catalogs ANTI JOIN studies USING (catalog)").fetchall()
         for (catalog,) in new:
             log.warning("The catalog %s has no results yet. Run `quakehouse refresh`.", catalog)
 
 
-def _explain(error: duckdb.Error) -> str:
+def explain_error(error: duckdb.Error) -> str:
     # DuckDB follows its message with the query and a caret, which need more than one line.
     message = " ".join(re.split(r"\n\s*(?:LINE \d+|Candidate functions)", str(error))[0].split())
     if "read-only mode" in message:

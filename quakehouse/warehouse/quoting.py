@@ -12,7 +12,7 @@ def literal(text: str) -> str:
 def as_spreadsheet_text(expression: str) -> str:
     """SQL that puts an apostrophe before text which a spreadsheet would run as a formula. Numbers pass."""
     return (
-        rf"CASE WHEN regexp_matches({expression}, '^(\s*[=+@-]|[\t\r])') "
+        rf"CASE WHEN regexp_matches({expression}, '^''*(\s*[=+@-]|[\t\r])') "
         rf"AND NOT regexp_full_match({expression}, '\s*[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?') "
         f"THEN '''' || {expression} ELSE {expression} END"
     )

@@ -8,17 +8,22 @@ Writers queue on a lock file beside the store.
 import os
 import shutil
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import StoreError
-from quakehouse.warehouse import connections, migrations
+from quakehouse.warehouse import connections, leftovers, migrations
 from quakehouse.warehouse.connections import attach, first_line, stored_format
+from quakehouse.warehouse.integrity import check_integrity
 from quakehouse.warehouse.progress import log
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 
 class StoreFile:
@@ -38,6 +43,7 @@ class StoreFile:
     def read(self) -> Iterator[DuckDBPyConnection]:
         """A read-only connection to the last complete state."""
         self.require_store()
+        self._clean_up_after_crash()
         with self._explaining_failures():
             with attach(self.target, connections.READ_ONLY) as connection:
                 if stored_format(connection, self.path) == migrations.current_format():
@@ -50,22 +56,32 @@ class StoreFile:
                 yield connection
 
     @contextmanager
-    def write(self, *, create: bool = False) -> Iterator[DuckDBPyConnection]:
+    def write(
+        self,
+        *,
+        create: bool = False,
+        initialise: Callable[[DuckDBPyConnection], None] = migrations.initialise,
+    ) -> Iterator[DuckDBPyConnection]:
         """A connection to a private copy, which replaces the store if the block ends without an error."""
         if not create:
             self.require_store()
         with self.writer_lock(), self._explaining_failures(), ExitStack() as held:
-            held.callback(self._remove_draft)
+            held.enter_context(leftovers.temporary(*self._draft_files))
             original = self._copy_to_draft(held) if self.exists() else None
             with attach(self._draft, connections.READ_WRITE if original else connections.NEW_FILE) as draft:
                 if original:
                     migrations.migrate(draft, stored_format(draft, self.path))
                 else:
-                    migrations.initialise(draft)
+                    initialise(draft)
                 yield draft
                 stored_format(draft, self.path)  # A user's SQL must not turn the store into something else.
                 draft.execute("CHECKPOINT quakehouse_store")
             self._publish(original)
+
+    def verify(self) -> None:
+        """Refuses a store that is damaged anywhere, as every write does."""
+        with self.read() as connection, self.target.open("rb") as file:
+            check_integrity(file, connection)
 
     @contextmanager
     def writer_lock(self) -> Iterator[None]:
@@ -73,19 +89,17 @@ class StoreFile:
         if getattr(self._thread, "holds_lock", False):
             yield
             return
-        import filelock
-
         self._require_writable()
-        lock = filelock.FileLock(self._beside("lock"), mode=0o666)
+        lock = self._lock()
         with self._explaining_failures():
             try:
                 lock.acquire(blocking=False)
-            except filelock.Timeout:
+            except TimeoutError:
                 log.warning("Waiting for another quakehouse command to finish writing %s", self.path)
                 lock.acquire()
         self._thread.holds_lock = True
         try:
-            self._remove_draft()
+            leftovers.remove(*self._draft_files)
             yield
         finally:
             self._thread.holds_lock = False
@@ -97,6 +111,15 @@ class StoreFile:
     @property
     def _draft(self) -> Path:
         return self._beside("draft")
+
+    @property
+    def _draft_files(self) -> list[Path]:
+        return [self._beside(f"draft{end}") for end in ("", ".wal", ".wal.checkpoint", ".wal.recovery")]
+
+    def _lock(self) -> "BaseFileLock":
+        from filelock import FileLock  # Slow to import, and a query has no use for it.
+
+        return FileLock(self._beside("lock"), mode=0o666)
 
     @property
     def _foreign_log(self) -> Path:
@@ -123,12 +146,11 @@ class StoreFile:
         if not os.access(folder, os.W_OK) or (self.exists() and not os.access(self.target, os.W_OK)):
             raise StoreError(f"No permission to write {self.path}; it and its folder must both be writable.")
 
-    def _remove_draft(self) -> None:
-        for leftover in (
-            self._draft,
-            *(self._beside(f"draft.wal{end}") for end in ("", ".checkpoint", ".recovery")),
-        ):
-            leftover.unlink(missing_ok=True)
+    def _clean_up_after_crash(self) -> None:
+        """A draft is a dead writer's if nobody holds the writers' lock."""
+        if any(path.exists() for path in self._draft_files):
+            with suppress(OSError), self._lock().acquire(blocking=False):
+                leftovers.remove(*self._draft_files)
 
     def _copy_to_draft(self, held: ExitStack) -> os.stat_result:
         """Copies the store, and holds a reader's lock on it so that no other program starts to write."""
@@ -136,7 +158,10 @@ class StoreFile:
         source = held.enter_context(self.target.open("rb"))
         if self._foreign_log.exists():
             self._absorb_foreign_log()
-        stored_format(held.enter_context(attach(self.target, connections.READ_ONLY)), self.path)
+        reader = held.enter_context(attach(self.target, connections.READ_ONLY))
+        stored_format(reader, self.path)
+        check_integrity(source, reader)
+        source.seek(0)
         original = os.fstat(source.fileno())
         with open(self._draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as draft:
             shutil.copyfileobj(source, draft, 1 << 20)

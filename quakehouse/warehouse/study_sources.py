@@ -11,7 +11,7 @@ from typing import Any
 import tomli_w
 from duckdb import DuckDBPyConnection
 
-from quakehouse.errors import StudyError, suggest
+from quakehouse.errors import InputError, StudyError, suggest
 from quakehouse.warehouse.catalogs import catalog_names
 
 PRESET_FOLDER = Path(__file__).parent.parent / "data" / "presets"
@@ -47,6 +47,14 @@ def stored_studies(connection: DuckDBPyConnection) -> dict[str, StudySource]:
     ).fetchall():
         sources[name] = StudySource(f"Study {name!r}", definition, catalog)
     return dict(sorted(sources.items()))
+
+
+def require_study(connection: DuckDBPyConnection, study: str) -> str:
+    """The catalog of a stored study."""
+    known = dict(connection.execute("SELECT study, catalog FROM studies ORDER BY study").fetchall())
+    if study not in known:
+        raise InputError(f"The store has no study {study!r}; {suggest(study, known)}")
+    return known[study]
 
 
 def find_study(argument: StudyArgument, stored: Mapping[str, StudySource]) -> StudySource:

@@ -1,0 +1,121 @@
+"""Selections in each catalog format, read back by our own readers."""
+
+import csv
+import json
+from datetime import datetime
+
+import polars as pl
+import pytest
+
+import quakehouse
+from quakehouse.errors import QuakehouseError
+from tests.support import QUICK_STUDY, awkward_catalog, invoke, poisson_catalog
+
+POSITION = "time, latitude, longitude, depth_km, magnitude"
+ALL_COLUMNS = f"event_id, {POSITION}, magnitude_type, event_type, quality"
+KEPT = {
+    "parquet": ALL_COLUMNS,
+    "csv": ALL_COLUMNS,
+    "hmtk": ALL_COLUMNS,
+    "geojson": ALL_COLUMNS,
+    "quakeml": ALL_COLUMNS,
+    "zmap": POSITION,
+}
+
+
+@pytest.fixture(scope="module")
+def awkward(tmp_path_factory):
+    store = quakehouse.open(tmp_path_factory.mktemp("awkward") / "quakes.duckdb")
+    store.ingest(awkward_catalog())
+    return store
+
+
+def assert_round_trip(first, second, path, format, columns):
+    query = f"SELECT {columns} FROM earthquakes WHERE catalog = ? ORDER BY ALL"
+    second.ingest(first.export(path / format, format=format, catalog="default"), catalog=format)
+    assert second.sql(query, [format]).rows() == first.sql(query, ["default"]).rows(), format
+
+
+@pytest.mark.parametrize("format", KEPT)
+def test_round_trip(awkward, store, tmp_path, format):
+    extra = "" if format == "zmap" else ", extra['remark'], extra['Mw']"
+    assert_round_trip(awkward, store, tmp_path, format, KEPT[format] + extra)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "comcat/all_month_2016.csv",
+            "user/mexico_ssn.csv",
+            "user/turkey_koeri_zeqdb.csv",
+            "hmtk/sheec_historical.csv",
+        ),
+        *(
+            "quakeml/sed_query.xml",
+            "jma/excerpt_1923_2023.txt",
+            "user/spain_ign_lapalma.csv",
+            "ndk/gcmt_seconds_60.ndk",
+        ),
+    ],
+)
+def test_round_trip_of_real_files(shared, store, tmp_path, name):
+    store.ingest(shared / "formats" / name)
+    second = quakehouse.open(tmp_path / "second.duckdb")
+    for format, columns in KEPT.items():
+        assert_round_trip(store, second, tmp_path, format, columns)
+
+
+@pytest.mark.parametrize("format", ["csv", "hmtk"])
+def test_formulas_stay_text_and_numbers_stay_numbers(awkward, tmp_path, format):
+    [path] = awkward.export(tmp_path, format=format)
+    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines(keepends=True)))
+    assert '\'=HYPERLINK("x")' in {row["remark"] for row in rows}
+    assert "-179.95" in {row["longitude"] for row in rows}
+    assert not [cell for row in rows for cell in (*row, *row.values()) if cell.startswith(("=", "@", "+"))]
+
+
+def test_geojson_is_longitude_first(awkward, tmp_path):
+    awkward.export(tmp_path / "events.geojson")
+    first = json.loads((tmp_path / "events.geojson").read_text(encoding="utf-8"))["features"][0]
+    assert (first["id"], first["geometry"]) == ("old", {"type": "Point", "coordinates": [39.5, 39.8]})
+
+
+def test_a_study_a_declustered_catalog_and_a_query(store, tmp_path):
+    store.ingest(poisson_catalog(box=(10, 45, 10.3, 45.3)))
+    store.refresh(QUICK_STUDY | {"select": {"start": datetime(2002, 1, 1)}})
+    outcome = invoke(
+        store, "export", tmp_path, "--format", "csv", "--study", "quick", "--decluster", "gardner_knopoff"
+    )
+    expected = store.sql(
+        "SELECT event_id FROM declustered WHERE method = 'gardner_knopoff' AND time >= '2002-01-01' ORDER BY time"
+    )
+    assert "quick-gardner_knopoff.csv" in outcome.stdout
+    assert 0 < expected.height < store.sql("SELECT n FROM studies").item()
+    assert pl.read_csv(tmp_path / "quick-gardner_knopoff.csv").select("event_id").equals(expected)
+
+    store.export(tmp_path / "roles.csv", query="FROM clusters WHERE method = 'gardner_knopoff'")
+    assert set(pl.read_csv(tmp_path / "roles.csv")["role"]) == {
+        "independent",
+        "mainshock",
+        "foreshock",
+        "aftershock",
+    }
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"format": "qml"}, "did you mean 'quakeml'"),
+        ({"decluster": "double_link"}, "refresh"),
+        ({"study": "absent"}, "no study"),
+        ({"query": "SELECT 1"}, "no column event_id"),
+        ({"query": "FROM events WHERE false"}, "nothing to export"),
+        ({"query": "FROM evnts"}, "evnts"),
+        ({"format": "csep"}, "no PI map"),
+    ],
+)
+def test_a_mistake_writes_nothing(awkward, tmp_path, options, message):
+    with pytest.raises(QuakehouseError, match=message):
+        awkward.export(tmp_path / "out", **options)
+    assert list(tmp_path.iterdir()) == []

@@ -1,0 +1,77 @@
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import quakehouse
+from tests.support import QUICK_STUDY, poisson_catalog
+
+STOPPED_COMMAND = [sys.executable, str(Path(__file__).with_name("stopped_command.py"))]
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    """A store whose study `quick` is stale, and files to add to it."""
+    folder = tmp_path_factory.mktemp("template")
+    store = quakehouse.open(folder / "quakes.duckdb")
+    store.ingest(poisson_catalog())
+    store.refresh(QUICK_STUDY)
+    store.ingest(poisson_catalog(20, seed=1))
+    poisson_catalog(300, seed=2).write_csv(folder / "more.csv")
+    poisson_catalog(40, seed=3).write_csv(folder / "other.csv")
+    return folder
+
+
+@pytest.fixture
+def store(template, tmp_path, monkeypatch):
+    shutil.copytree(template, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return quakehouse.open(tmp_path / "quakes.duckdb")
+
+
+@pytest.fixture
+def start():
+    """Starts a process that is killed, at the latest, when the test ends."""
+    processes = []
+
+    def start(command, **options):
+        pipe = subprocess.PIPE
+        processes.append(
+            subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True, **options)
+        )
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def stopped_at(start):
+    def stopped_at(point, signal_name, *arguments, **options):
+        return start([*STOPPED_COMMAND, point, signal_name, *arguments], **options)
+
+    return stopped_at
+
+
+@pytest.fixture
+def held_at(stopped_at):
+    """Starts a command and waits until it stands still at a point. Call the result to let it finish."""
+
+    def held_at(point, *arguments):
+        process = stopped_at(point, "STOP", *arguments)
+        assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1]), process.stderr.read()
+
+        def finish():
+            process.send_signal(signal.SIGCONT)
+            _, errors = process.communicate(timeout=120)
+            return process.returncode, errors
+
+        return finish
+
+    return held_at

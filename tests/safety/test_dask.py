@@ -1,0 +1,40 @@
+"""`refresh --scheduler`, on a cluster of processes on loopback."""
+
+import os
+import signal
+import threading
+import time
+
+import pytest
+
+from quakehouse.analytics.etas import EtasModel, simulate_etas
+from quakehouse.analytics.seeds import task_generator
+from tests.support import results, run_process
+
+distributed = pytest.importorskip("distributed")
+
+
+def test_a_cluster_gives_the_local_tables_even_when_a_worker_is_killed(store):
+    model = EtasModel(years=10, background_per_day=2)
+    store.ingest(simulate_etas(model, task_generator(0, "dask")), catalog="etas")
+    store.refresh("etas")
+    local = results(store, "etas")
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        pids, killed, done = client.run(os.getpid), [], threading.Event()
+
+        def kill_a_busy_worker():
+            while not killed and not done.is_set():
+                for address in [address for address, tasks in client.processing().items() if tasks][:1]:
+                    os.kill(pids[address], signal.SIGKILL)
+                    killed.append(address)
+                time.sleep(0.01)
+
+        killer = threading.Thread(target=kill_a_busy_worker)
+        killer.start()
+        refreshed = run_process(store, "refresh", "etas", "--force", "--scheduler", cluster.scheduler_address)
+        done.set()
+        killer.join()
+    assert killed and refreshed.returncode == 0, refreshed.stderr
+    assert store.sql("SELECT count(*) FROM run_log WHERE study = 'etas' AND NOT is_current").item() >= 6
+    assert results(store, "etas") == local
