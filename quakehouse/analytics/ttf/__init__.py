@@ -1,5 +1,6 @@
 """Time to failure (Wang and Shieh 2004): accelerating seismic energy release before a mainshock."""
 
+from quakehouse.analytics.ttf.acceleration import Acceleration, acceleration_test, combine_tests
 from quakehouse.analytics.ttf.errors import summarise_errors
 from quakehouse.analytics.ttf.mainshocks import Mainshock, MainshockRules, select_mainshocks
 from quakehouse.analytics.ttf.release import (
@@ -16,6 +17,7 @@ from quakehouse.analytics.ttf.search import Failure, FailureSearch, SearchGrid
 
 __all__ = [
     "PAPER_CALIBRATION",
+    "Acceleration",
     "Calibration",
     "Failure",
     "FailureSearch",
@@ -24,7 +26,9 @@ __all__ = [
     "Moment",
     "ReleaseFit",
     "SearchGrid",
+    "acceleration_test",
     "calibrate",
+    "combine_tests",
     "fit_release",
     "log_moment",
     "root_energy",

@@ -1,12 +1,13 @@
 """The search for the time and magnitude of failure whose release curve (Eq. 9) fits the pre-events best."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray, as_days
 from quakehouse.analytics.ttf.release import (
     Calibration,
     Moment,
@@ -51,6 +52,8 @@ class Surface(NamedTuple):
 class FailureSearch:
     """Wang and Shieh's grid search, for one set of pre-events and any calibration.
 
+    Times start 0.02 years after the last pre-event, or at `not_before` if that is later.
+
     With x = (t_f − t)^m and R the release still to come, the squared misfit of a mainshock K with f = k/m is
     Σ(R + K − f x)². It expands into Σx, ΣRx and Σx², which depend on t_f and m alone, so magnitudes need no
     pass over the events.
@@ -62,9 +65,11 @@ class FailureSearch:
         magnitudes: ArrayLike,
         grid: SearchGrid = SearchGrid(),
         moment: Moment = "wang",
+        not_before: datetime | float | None = None,
     ) -> None:
         days, energies = ordered_energies(times, magnitudes, moment)
-        years_ahead = LEAD_YEARS + _steps(grid.years)
+        quiet_years = 0 if not_before is None else float(as_days(not_before) - days[-1]) / DAYS_PER_YEAR
+        years_ahead = max(LEAD_YEARS, quiet_years) + _steps(grid.years)
         self.moment = moment
         self.days = days[-1] + years_ahead * DAYS_PER_YEAR
         self.magnitudes = np.round(grid.min_magnitude + _steps(grid.max_magnitude - grid.min_magnitude), 6)
@@ -77,24 +82,26 @@ class FailureSearch:
         self._n, self._released = n, float(energies.sum())
         terms = np.broadcast_arrays(1.0, -2 * sum_xr, -2 * sum_x, sum_xx, 2 * sum_r, sum_rr)
         self._terms = np.stack(terms, axis=1)
-        # The misfit left if K and f were free. The small term keeps the divisor above zero.
-        spread = sum_xx * (1 + 1e-12) - sum_x**2 / n
-        self._floor = sum_rr - sum_r**2 / n - (sum_xr - sum_x * sum_r / n) ** 2 / spread
+        self._mean_x, self._mean_r = sum_x / n, sum_r / n
+        self._spread = sum_xx * (1 + 1e-12) - sum_x**2 / n  # The small term keeps it above zero.
+        self._free_f = (sum_xr - sum_x * self._mean_r) / self._spread
+        self._floor = sum_rr - sum_r**2 / n - self._spread * self._free_f**2
 
     def best(self, calibration: Calibration) -> Failure:
         """The exact minimum over the grid."""
         f = calibration.k_over_m(self.magnitudes, self.moment)
         mainshocks = root_energy(self.magnitudes, self.moment)
         least, cell, size = np.inf, 0, 0
-        # The floor bounds a cell's misfit from below, so the cells of high floor need no look.
-        queue = np.argsort(self._floor)
-        for cells in np.split(queue, range(CELLS_A_BLOCK, queue.size, CELLS_A_BLOCK)):
-            if self._floor[cells[0]] > least:
-                break
+        # A first look at the most promising cells rules out most of the others.
+        bounds = self._lower_bounds(f, mainshocks)
+        queue = np.argpartition(bounds, min(CELLS_A_BLOCK, bounds.size - 1))
+        while queue.size:
+            cells, queue = queue[:CELLS_A_BLOCK], queue[CELLS_A_BLOCK:]
             misfits = self._misfits(cells, f, mainshocks)
             row, column = divmod(int(misfits.argmin()), f.size)
             if misfits[row, column] < least:
                 least, cell, size = misfits[row, column], int(cells[row]), column
+                queue = queue[bounds[queue] <= least]
         time, exponent = divmod(cell, self.exponents.size)
         m = float(self.exponents[exponent])
         return Failure(
@@ -113,6 +120,13 @@ class FailureSearch:
         f, mainshocks = calibration.k_over_m(magnitudes, self.moment), root_energy(magnitudes, self.moment)
         misfits = self._misfits(cells, f, mainshocks).min(axis=1)
         return Surface(self.days[times], magnitudes, np.sqrt(np.maximum(misfits, 0) / self._n))
+
+    def _lower_bounds(self, f: FloatArray, mainshocks: FloatArray) -> FloatArray:
+        """Of floor + spread (f − free_f)² + n f² ((mean R + K) / f − mean x)², which is the misfit."""
+        matching_x = (self._mean_r + mainshocks) / f
+        f_gap = self._free_f - np.clip(self._free_f, f.min(), f.max())
+        x_gap = self._mean_x - np.clip(self._mean_x, matching_x.min(), matching_x.max())
+        return self._floor + self._spread * f_gap**2 + self._n * (f.min() * x_gap) ** 2
 
     def _misfits(self, cells: IntArray, f: FloatArray, mainshocks: FloatArray) -> FloatArray:
         """The squared misfit of each cell (a time and an m) with each magnitude."""

@@ -21,5 +21,5 @@ CREATE TABLE ttf_fit (
     on_edge BOOLEAN, -- Whether the least misfit lies on the edge of the searched times or magnitudes
     curvature DOUBLE, -- RMS misfit of the release curve over that of a straight line; small means acceleration
     n_clusters BIGINT, -- Clusters of pre-events that the chance test could move
-    p_calibrated DOUBLE -- Chance of so small a curvature when the clusters of pre-events come at random times
+    p_calibrated DOUBLE -- Chance of so small a curvature when the clusters of pre-events come in a random order; NULL with under four
 );

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-import numpy as np
 import polars as pl
 
 from quakehouse.analytics.geometry import distance_km
@@ -71,18 +70,15 @@ def find_sequences(
     return sequences, events[rejected["index"]].hstack(rejected.drop("index"))
 
 
-def settle_calibration(settings: TtfSettings, fits: np.ndarray) -> tuple[Calibration, str]:
-    """A and B, and their source. `fits` has a row of k, m and magnitude for each mainshock."""
+def settle_calibration(settings: TtfSettings, sequences: list[Sequence]) -> tuple[Calibration, str]:
+    """A and B, and their source."""
     if settings.calibration:
         return Calibration(*settings.calibration), "study"
+    k, m = [s.fit.k for s in sequences], [s.fit.m for s in sequences]
     try:
-        return calibrate(fits[:, 0], fits[:, 1], fits[:, 2], settings.moment), "fitted"
+        return calibrate(k, m, [s.magnitude for s in sequences], settings.moment), "fitted"
     except InsufficientData:
         return PAPER_CALIBRATION, "paper"
-
-
-def fit_rows(sequences: list[Sequence]) -> np.ndarray:
-    return np.array([(s.fit.k, s.fit.m, s.magnitude) for s in sequences]).reshape(-1, 3)
 
 
 def why_none_qualify(rejected: pl.DataFrame, min_mainshock: float) -> str:

@@ -6,19 +6,36 @@ from datetime import datetime
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from quakehouse.analytics.arrays import FloatArray, as_days
-from quakehouse.analytics.ttf import MainshockRules, Moment
+from quakehouse.analytics.ttf import MainshockRules, Moment, SearchGrid
 from quakehouse.analytics.ttf.mainshocks import PRE_EVENT_MAGNITUDE_GAP
 from quakehouse.warehouse.select import Filter
 from quakehouse.warehouse.selection import Selection
-from quakehouse.warehouse.settings import Magnitude, Section
+from quakehouse.warehouse.settings import Latitude, Longitude, Magnitude, OneOrMore, Section, Time
 
 PAPER_MIN_MAINSHOCK = 4.5
 ENOUGH_CANDIDATES = 20
 ENOUGH_FOR_COMPLETENESS = 500
 NOT_ABOUT_THE_AREA = ("start", "min_depth_km", "max_depth_km", "min_magnitude", "max_magnitude", "quality")
+
+
+class Forecast(Section):
+    """A circle for which to run the search forward from a date."""
+
+    longitude: Longitude
+    """Of the centre."""
+    latitude: Latitude
+    """Of the centre."""
+    radius_km: PositiveFloat
+    """Events within this epicentral distance are the pre-events."""
+    date: Time | None = None
+    """Nothing from this time on is used. Default: the end of the study's period."""
+    start: Time | None = None
+    """Earliest time of a pre-event. Default: as for a mainshock."""
+    min_magnitude: Magnitude | None = None
+    """Least magnitude of a pre-event. Default: as for a mainshock of min_mainshock."""
 
 
 class TtfSettings(Section):
@@ -52,6 +69,10 @@ class TtfSettings(Section):
     """[least, greatest] magnitude searched. Default: 2.5 units from min_mainshock, or more to hold all."""
     surfaces: NonNegativeInt = 6
     """For how many of the largest mainshocks to store the misfit surface."""
+    simulations: Annotated[int, Field(ge=19, le=1_000_000)] = 2500
+    """Most shuffles of the pre-events for a p_calibrated."""
+    forecast: OneOrMore[Forecast] | None = None
+    """Forward searches: [{longitude = 121.0, latitude = 23.5, radius_km = 30, date = 2015-01-01}, ...]."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -106,9 +127,10 @@ def settle_rules(settings: TtfSettings, selection: Selection) -> SettledRules:
     return SettledRules(rules, area if settings.mc is None else None, notes)
 
 
-def search_magnitudes(settings: TtfSettings, min_mainshock: float, largest: float) -> tuple[float, float]:
-    roomy = math.floor(2 * largest + 1) / 2
-    return settings.search_magnitudes or (min_mainshock, round(max(min_mainshock + 2.5, roomy), 6))
+def search_grid(settings: TtfSettings, min_mainshock: float, mainshock_magnitudes: list[float]) -> SearchGrid:
+    roomy = math.floor(2 * max(mainshock_magnitudes, default=min_mainshock) + 1) / 2
+    least, greatest = settings.search_magnitudes or (min_mainshock, round(max(min_mainshock + 2.5, roomy), 6))
+    return SearchGrid(least, greatest, settings.search_years, settings.m)
 
 
 def _area(selection: Selection) -> Selection:
