@@ -1,0 +1,122 @@
+"""Single figures: for a notebook, or as PNG, SVG or PDF files."""
+
+import io
+import os
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from textwrap import shorten
+from typing import Any
+
+import polars as pl
+from matplotlib.figure import Figure
+from matplotlib.font_manager import findfont, get_font
+
+from quakehouse.errors import InputError, InsufficientData, StudyError, suggest
+from quakehouse.report.exhibits import Chart
+from quakehouse.report.sections import CHARTS
+from quakehouse.report.studies import Row, read_studies, warnings_about
+from quakehouse.report.style import finish, styled
+from quakehouse.warehouse.output_files import writing
+from quakehouse.warehouse.store_file import StoreFile
+
+# Without a date, the same results give the same file.
+METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+PRINT_DPI = 300
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook can show although pyplot has never seen it."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        with styled():
+            self.savefig(image, format="png", dpi=130)
+        return image.getvalue()
+
+
+def figure_titles() -> dict[str, str]:
+    """Every figure's name and title, in the report's order."""
+    return {name: chart.title for name, chart in CHARTS.items()}
+
+
+def draw_figure(store_file: StoreFile, name: str, study: str | None = None) -> Figure:
+    """One figure of the report. `study` may be left out where the store has one."""
+    if name not in CHARTS:
+        raise InputError(f"There is no figure {name!r}; {suggest(name, CHARTS)}")
+    with store_file.read() as connection:
+        chosen, *others = read_studies(connection, [] if study is None else [study])
+        if others:
+            names = ", ".join(row["study"] for row in (chosen, *others))
+            raise StudyError(f"The store has several studies; name one of: {names}.")
+        frames = CHARTS[name].fetch(connection, chosen["study"])
+    if not frames:
+        raise InsufficientData(
+            f"Study {chosen['study']!r} has no results for the figure {name!r}; `quakehouse status` shows "
+            "which analyses it ran, and why any was skipped."
+        )
+    with styled():
+        figure = _titled(CHARTS[name], frames, chosen)
+        figure.draw_without_rendering()  # Ticks are made on first use, and must be made in our style.
+    return figure
+
+
+def save_figures(
+    store_file: StoreFile, folder: str | os.PathLike[str], format: str = "png", studies: Sequence[str] = ()
+) -> list[Path]:
+    """Writes each figure that has data to `folder/STUDY/FIGURE.format`."""
+    if format not in METADATA:
+        raise InputError(f"There is no figure format {format!r}; use one of: {', '.join(METADATA)}.")
+    paths = []
+    with store_file.read() as connection, styled():
+        chosen = read_studies(connection, studies)
+        folders = _folder_names([study["study"] for study in read_studies(connection, ())])
+        for study in chosen:
+            destination = _make_folder(Path(folder).expanduser() / folders[study["study"]])
+            for chart in CHARTS.values():
+                if frames := chart.fetch(connection, study["study"]):
+                    paths.append(destination / f"{chart.name}.{format}")
+                    with writing(paths[-1]) as draft:
+                        figure = _titled(chart, frames, study)
+                        figure.savefig(draft, format=format, dpi=PRINT_DPI, metadata=METADATA[format])
+    return paths
+
+
+def draw(chart: Chart, frames: list[pl.DataFrame]) -> Figure:
+    """The bare figure. Call it, and save the figure, inside `styled()`."""
+    figure = NotebookFigure()
+    chart.draw(figure, *frames)
+    finish(figure)
+    return figure
+
+
+def _titled(chart: Chart, frames: list[pl.DataFrame], study: Row) -> Figure:
+    figure = draw(chart, frames)
+    name = shorten(study["study"][:40], 40)
+    # A name in a script that the font lacks would print as boxes.
+    is_drawable = set(map(ord, name)) <= get_font(findfont("DejaVu Sans")).get_charmap().keys()
+    source = " · ".join([*warnings_about(study), *([f"Study {name}"] if is_drawable else [])])
+    figure.set_figheight(figure.get_figheight() + 0.4)
+    figure.suptitle(f"{chart.title}\n{source}".strip(), x=0.015, ha="left", fontsize=9.5, linespacing=1.4)
+    return figure
+
+
+def _folder_names(studies: list[str]) -> dict[str, str]:
+    """A safe name for each study, distinct even where the file system ignores case."""
+    names: dict[str, str] = {}
+    for study in studies:
+        stem = name = re.sub(r"[^\w-]+", "-", study)[:60].strip("-") or "study"
+        copy = 1
+        while name.casefold() in map(str.casefold, names.values()):
+            copy += 1
+            name = f"{stem}-{copy}"
+        names[study] = name
+    return names
+
+
+def _make_folder(folder: Path) -> Path:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Can't make the folder {folder} ({error.strerror}); name another.") from error
+    return folder

@@ -1,0 +1,108 @@
+"""Maps: a frame with coastlines and the right aspect, on which longitudes run on across 180°."""
+
+from math import cos, radians
+from typing import Any
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection, QuadMesh
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
+
+from quakehouse.analytics.geometry import bounding_box
+from quakehouse.report.coastlines import WATER_LEVELS, Extent, Outline, outlines
+from quakehouse.report.style import GREY, INK, WIDE, WIDTH
+
+SEA, LAND = "#ffffff", "#eeece6"
+LEAST_SPAN_DEG = 0.05
+# Degrees of longitude shrink towards the poles; past this latitude no single aspect is right anyway.
+HIGHEST_LATITUDE = 80
+
+
+class Map:
+    """An equirectangular map around some points, true to scale at its middle latitude."""
+
+    def __init__(
+        self, figure: Figure, longitudes: ArrayLike, latitudes: ArrayLike, margin_deg: float = 0
+    ) -> None:
+        self.extent = west, south, east, north = _frame(longitudes, latitudes, margin_deg)
+        stretch = 1.0 if east - west > 180 else _stretch(south, north)
+        shape = (north - south) * stretch / (east - west)
+        width = WIDE if east - west > 180 else WIDTH
+        figure.set_size_inches(width, min((width - 1.3) * shape, 4.4) + 0.85)
+        self.axes: Axes = figure.add_subplot(xlim=(west, east), ylim=(south, north), aspect=stretch)
+        self.axes.set_autoscale_on(False)
+        self._draw_graticule()
+        self._draw_coasts()
+
+    def x(self, longitudes: ArrayLike) -> Outline:
+        """Longitudes as positions on this map."""
+        west = self.extent[0]
+        return west + (np.asarray(longitudes, dtype=float) - west) % 360
+
+    def cells(self, rows: pl.DataFrame, values: ArrayLike, cell_deg: float, **look: Any) -> QuadMesh:
+        """Colours square cells, given by their centres. NaN and absent cells stay clear."""
+        x, y = self.x(rows["longitude"]), rows["latitude"].to_numpy()
+        column, row = (np.round((along - along.min()) / cell_deg).astype(int) for along in (x, y))
+        grid = np.full((row.max() + 1, column.max() + 1), np.nan)
+        grid[row, column] = values
+        x_edges = x.min() + (np.arange(grid.shape[1] + 1) - 0.5) * cell_deg
+        y_edges = y.min() + (np.arange(grid.shape[0] + 1) - 0.5) * cell_deg
+        return self.axes.pcolormesh(x_edges, y_edges, grid, rasterized=True, zorder=1, **look)
+
+    def mark(self, rows: pl.DataFrame, **look: Any) -> None:
+        if rows.height:
+            look = {"edgecolors": INK, "linewidths": 0.7, "zorder": 4, **look}
+            self.axes.scatter(self.x(rows["longitude"]), rows["latitude"], **look)
+
+    def _draw_graticule(self) -> None:
+        self.axes.spines[:].set_visible(True)
+        self.axes.grid(False)
+        west, _, east, _ = self.extent
+        steps = [1, 3, 6, 10] if east - west > 100 else [1, 2, 5, 10]
+        for axis, sides in ((self.axes.xaxis, "WE"), (self.axes.yaxis, "SN")):
+            axis.set_major_locator(MaxNLocator(7 if east - west > 180 else 5, steps=steps))
+            axis.set_major_formatter(FuncFormatter(lambda degrees, _, sides=sides: _degrees(degrees, sides)))
+
+    def _draw_coasts(self) -> None:
+        shores = outlines("gshhs", self.extent)
+        fills = [SEA if level in WATER_LEVELS else LAND for level, _ in shores]
+        shapes = [points for _, points in shores]
+        borders = [points for _, points in outlines("countries", self.extent)]
+        for layer in (
+            PolyCollection(shapes, facecolors=fills, edgecolors="face", linewidths=0.3, zorder=0),
+            LineCollection([_unseamed(s) for s in shapes], colors=INK, linewidths=0.45, alpha=0.75, zorder=3),
+            LineCollection(borders, colors=GREY, linewidths=0.3, alpha=0.7, zorder=3),
+        ):
+            self.axes.add_collection(layer, autolim=False)
+
+
+def _frame(longitudes: ArrayLike, latitudes: ArrayLike, margin_deg: float) -> Extent:
+    west, south, east, north = bounding_box(longitudes, latitudes)
+    width, height, stretch = (east - west) % 360, north - south, _stretch(south, north)
+    if width > 300:
+        # The whole world is centred on the Pacific, which keeps its ring of subduction zones in one piece.
+        return -30, -90, 330, 90
+    # A line of events still gets a map at least half as wide as it is long.
+    side = max(width / stretch, height, LEAST_SPAN_DEG)
+    pad_x = max(side * stretch * 0.6 - width, 0) / 2 + side * stretch * 0.02 + margin_deg
+    pad_y = max(side * 0.5 - height, 0) / 2 + side * 0.02 + margin_deg
+    pad_x = min(pad_x, (360 - width) / 2)
+    return west - pad_x, max(south - pad_y, -90), west + width + pad_x, min(north + pad_y, 90)
+
+
+def _stretch(south: float, north: float) -> float:
+    return 1 / cos(radians(min(abs(south + north) / 2, HIGHEST_LATITUDE)))
+
+
+def _unseamed(shore: Outline) -> Outline:
+    """Breaks the line where the data cuts a land mass in two: along 180°, and along 0° in Antarctica."""
+    on_seam = shore[:, 0] % 180 == 0
+    return np.insert(shore, np.flatnonzero(on_seam[1:] & on_seam[:-1]) + 1, np.nan, axis=0)
+
+
+def _degrees(degrees: float, sides: str) -> str:
+    wrapped = round((degrees + 180) % 360 - 180, 6)
+    return f"{abs(wrapped):g}°{'' if wrapped % 180 == 0 else sides[int(wrapped > 0)]}"

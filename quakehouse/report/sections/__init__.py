@@ -1,0 +1,30 @@
+"""The report's sections, in order: one module an analysis, which defines `SECTION`."""
+
+from quakehouse.report.exhibits import Exhibit
+from quakehouse.report.sections import b_value, decluster, earthquakes, iop, maps, mc, p_value, pi, ttf
+
+SECTIONS = [module.SECTION for module in (earthquakes, mc, b_value, maps, p_value, decluster, iop, pi, ttf)]
+CHARTS = {chart.name: chart for section in SECTIONS for chart in section.charts}
+
+FINDINGS = Exhibit(
+    "Findings",
+    "Each claim was tested against what chance alone would give. They describe past earthquakes, and none is "
+    "a prediction.",
+    (
+        """
+        SELECT analysis, question, subject, supported, verdict, evidence, n_tests, allowance
+        FROM findings WHERE study = $study ORDER BY run_id, claim, subject
+        """,
+    ),
+)
+HEALTH = Exhibit(
+    "Catalog health",
+    "Checks of the whole catalog for flaws that can mislead its statistics.",
+    (
+        """
+        SELECT check_name, is_concern, message FROM health
+        WHERE catalog = (SELECT catalog FROM studies WHERE study = $study)
+        ORDER BY is_concern DESC, check_name = 'holes', check_name, start_time
+        """,
+    ),
+)

@@ -1,0 +1,140 @@
+"""The b-value, and whether it varies in time."""
+
+import polars as pl
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+
+SECTION = Section(
+    "b_value",
+    "The b-value",
+    "b is the slope of the Gutenberg–Richter law: the lower it is, the greater the share of large earthquakes. "
+    "Yearly values always scatter, so judge their variation by the calibrated p-values.",
+)
+# The curves of a study's lowest Mc, with its least-squares lines at their longest.
+FIRST_CURVES = "QUALIFY dense_rank() OVER (ORDER BY mc, max_magnitude DESC NULLS FIRST) = 1"
+
+
+@SECTION.chart(
+    "Observed and fitted frequency–magnitude curves",
+    "Maximum likelihood follows the many small earthquakes; least squares gives the few large ones more say.",
+    f"""
+    SELECT mc, magnitude, nullif(observed, 0) AS observed, aki, least_squares FROM b_curve
+    WHERE study = $study AND period = 'all'
+    {FIRST_CURVES}
+    ORDER BY magnitude
+    """,
+)
+def b_fit(figure: Figure, points: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Magnitude", "Earthquakes at or above", yscale="log")
+    axes.set_title(f"Mc {points['mc'][0]:g}")
+    axes.plot(points["magnitude"], points["observed"], "o", color=style.INK, mfc="none", label="Observed")
+    for i, (column, label) in enumerate((("aki", "Maximum likelihood"), ("least_squares", "Least squares"))):
+        if points[column].is_not_null().any():
+            axes.plot(points["magnitude"], points[column], label=label, **style.curve(i))
+
+
+@SECTION.chart(
+    "b year by year",
+    "Bars are 95% intervals, and the dashed line is the b common to all years. If b were constant, about one bar "
+    "in twenty would miss it.",
+    """
+    SELECT mc, method, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
+    WHERE study = $study AND period = 'year' AND b IS NOT NULL
+    QUALIFY dense_rank() OVER (ORDER BY method, max_magnitude DESC NULLS FIRST) = 1
+    ORDER BY mc, time
+    """,
+    """
+    SELECT mc, method, b, b_low, b_high FROM b_value
+    WHERE study = $study AND period = 'all' AND b IS NOT NULL ORDER BY max_magnitude DESC NULLS FIRST
+    """,
+)
+def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
+    cutoffs, method = style.groups(years, "mc")[: style.MAX_PANELS], years["method"][0]
+    for axes, (mc, rows) in zip(
+        style.stacked(figure, "Time (UTC)", *["b"] * len(cutoffs)), cutoffs, strict=True
+    ):
+        axes.set_title(f"{style.words(method)}, Mc {mc:g}")
+        style.intervals(axes, rows["time"], rows["b_low"], rows["b_high"], style.BLUE)
+        axes.plot(rows["time"], rows["b"], "o", color=style.BLUE, label="One year")
+        for b, low, high in common.filter(mc=mc, method=method).select("b", "b_low", "b_high").head(1).rows():
+            axes.axhline(b, label="All years, with 95% interval", **style.curve(1))
+            if low is not None:
+                axes.axhspan(low, high, color=style.RED, alpha=0.15, linewidth=0)
+
+
+@SECTION.chart(
+    "Yearly least-squares lines",
+    "Each year with its own slope, and with one slope for all. Cumulative counts aren't independent, so the "
+    "separate lines look more different than they are.",
+    f"""
+    SELECT year(start_time) AS year, mc, magnitude, nullif(observed, 0) AS observed, least_squares, common_slope
+    FROM b_curve WHERE study = $study AND period = 'year' AND least_squares IS NOT NULL
+    {FIRST_CURVES}
+    ORDER BY year, magnitude
+    """,
+)
+def b_yearly_lines(figure: Figure, points: pl.DataFrame) -> None:
+    areas = style.panels(figure, 2, "Magnitude", "Earthquakes a year at or above", sharex=True, sharey=True)
+    years = Normalize(points["year"][0] - 0.5, points["year"][-1] + 0.5)
+    colours = ScalarMappable(years, ListedColormap(style.ordered_colours(256)))
+    titles = {"least_squares": "Separate slopes", "common_slope": "Common slope"}
+    for axes, (column, title) in zip(areas, titles.items(), strict=True):
+        axes.set(title=title, yscale="log")
+        shades = colours.to_rgba(points["year"].to_numpy())
+        axes.scatter(points["magnitude"], points["observed"], 3, shades, lw=0, alpha=0.5, rasterized=True)
+        for year, rows in style.groups(points, "year"):
+            ends = rows[[0, -1]]
+            axes.plot(ends["magnitude"], ends[column], color=colours.to_rgba(year), linewidth=0.6)
+    style.colour_bar(areas[1], colours, "Year", ticks=MaxNLocator(integer=True, min_n_ticks=1), format="%d")
+
+
+@SECTION.chart(
+    "b in rolling windows",
+    "The band reaches one standard error each way. Windows overlap, so chance alone makes smooth swings.",
+    """
+    SELECT method, mc, end_time AS time, b, b_std FROM b_value
+    WHERE study = $study AND period = 'rolling' AND b IS NOT NULL
+    QUALIFY mc = min(mc) OVER () ORDER BY method, time
+    """,
+)
+def b_rolling(figure: Figure, windows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "End of the window (UTC)", "b", title=f"Mc {windows['mc'][0]:g}")
+    for (method, rows), colour in zip(style.groups(windows, "method"), style.COLOURS, strict=False):
+        low, high = rows["b"] - rows["b_std"], rows["b"] + rows["b_std"]
+        axes.fill_between(rows["time"], low, high, color=colour, alpha=0.2, linewidth=0, rasterized=True)
+        axes.plot(rows["time"], rows["b"], color=colour, linewidth=0.8, label=style.words(method))
+
+
+SECTION.table(
+    "b of the whole period",
+    "The annual a is log₁₀ of the law's yearly count of M ≥ 0.",
+    """
+    SELECT method || coalesce(' (to M' || max_magnitude || ')', '') AS "Method", mc AS "Mc", n AS "Events",
+        printf('%.3f', b) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval", a_annual AS "Annual a"
+    FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, method, max_magnitude
+    """,
+)
+SECTION.table(
+    "Does b vary? Each test as published, and against chance",
+    "Believe the calibrated p: as published, the ANCOVA and the bootstrap ANOVA find variation in constant b too. "
+    "The paired t-test asks only whether least squares and maximum likelihood agree.",
+    """
+    SELECT test || coalesce(' (to M' || max_magnitude || ')', '') AS "Test", mc AS "Mc", statistic AS "Statistic",
+        p_published AS "p as published", p_calibrated AS "p calibrated"
+    FROM b_test WHERE study = $study AND statistic IS NOT NULL ORDER BY mc, test, max_magnitude
+    """,
+)
+SECTION.table(
+    "b before and after a date",
+    "Utsu's test. It holds only for a date chosen without looking at b.",
+    """
+    SELECT split_time AS "Date", mc AS "Mc", b_first AS "b before", b_second AS "b after",
+        p_published AS "p as published", p_calibrated AS "p calibrated"
+    FROM b_change WHERE study = $study ORDER BY split_time, mc
+    """,
+)

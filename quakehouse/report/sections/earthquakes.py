@@ -1,0 +1,156 @@
+"""The selected earthquakes themselves. SQL bins them, so a figure costs the same for any size of catalog."""
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+from quakehouse.report.maps import Map
+
+SECTION = Section(
+    "earthquakes",
+    "The earthquakes",
+    "Where and when the selected earthquakes happened. Look here first for gaps, and for changes of the "
+    "network, which can pass for changes in the Earth.",
+)
+
+
+@SECTION.chart(
+    "Epicentres",
+    "Darker dots hold more earthquakes, and rings mark the largest. The frame may leave out the most distant "
+    "0.1% on each side.",
+    """
+    WITH events AS (  -- x runs on across 180°
+        SELECT west + (longitude - west + 720.001) % 360 AS x, longitude, latitude
+        FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
+    ), bulk AS (
+        SELECT quantile_disc(x, [0.001, 0.999]) AS xs, quantile_disc(latitude, [0.001, 0.999]) AS ys,
+            greatest(xs[2] - xs[1], ys[2] - ys[1], 0.01) AS span
+        FROM events
+    )
+    SELECT round(avg(longitude), 5) AS longitude, round(avg(latitude), 5) AS latitude,
+        count(*) AS n
+    FROM events, bulk
+    WHERE x BETWEEN xs[1] - span / 20 AND xs[2] + span / 20
+        AND latitude BETWEEN ys[1] - span / 20 AND ys[2] + span / 20
+    GROUP BY floor(x / span * 300), floor(latitude / span * 300), longitude < 0
+    ORDER BY n, 1, 2
+    """,
+    """
+    SELECT longitude, latitude, magnitude FROM earthquakes_by_study
+    WHERE study = $study ORDER BY magnitude DESC, time LIMIT 20
+    """,
+)
+def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> None:
+    chart = Map(figure, cells["longitude"], cells["latitude"])
+    _dots(chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"])
+    magnitudes = largest["magnitude"].to_numpy()
+    chart.mark(
+        largest,
+        s=30 + 110 * (magnitudes - magnitudes.min()) / max(np.ptp(magnitudes), 1),
+        facecolors="none",
+        edgecolors=style.RED,
+        linewidths=1.1,
+        label=_largest_label(largest),
+    )
+
+
+@SECTION.chart(
+    "Magnitude against time",
+    "A floor that drops means that the network improved. Vertical streaks are aftershock sequences or swarms.",
+    """
+    SELECT min(time) AS time, min(magnitude) AS magnitude, count(*) AS n
+    FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
+    GROUP BY floor(300 * epoch(time - start_time) / epoch(end_time - start_time)), floor(magnitude * 20 + 0.001)
+    ORDER BY n, 1, 2
+    """,
+    """
+    SELECT time, magnitude FROM earthquakes_by_study
+    WHERE study = $study ORDER BY magnitude DESC, time LIMIT 20
+    """,
+)
+def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Time (UTC)", "Magnitude")
+    _dots(axes, cells["time"], cells["magnitude"], cells["n"], least_size=2.5)
+    axes.plot(
+        largest["time"],
+        largest["magnitude"],
+        "o",
+        color=style.RED,
+        markerfacecolor="none",
+        markersize=6,
+        label=_largest_label(largest),
+    )
+
+
+@SECTION.chart(
+    "Cumulative count, before and after declustering",
+    "Steps are sequences; a lasting change of slope is often a change of the network. All magnitudes count here, "
+    "complete or not.",
+    """
+    WITH events AS (
+        SELECT record_id, time, floor(500 * epoch(time - start_time) / epoch(end_time - start_time)) AS bin
+        FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
+    ), counts AS (
+        SELECT NULL AS method, max(time) AS time, count(*) AS n FROM events GROUP BY bin
+        UNION ALL
+        SELECT method, max(time), count(*) FROM events JOIN cluster_members USING (record_id)
+        WHERE cluster_id = record_id AND method IN (SELECT unnest(methods) FROM studies WHERE study = $study)
+        GROUP BY method, bin
+    )
+    SELECT method, time, sum(n) OVER (PARTITION BY method ORDER BY time)::BIGINT AS n
+    FROM counts ORDER BY method NULLS FIRST, time
+    """,
+)
+def cumulative_count(figure: Figure, counts: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Time (UTC)", "Earthquakes so far")
+    for i, (method, rows) in enumerate(style.groups(counts, "method")):
+        label = f"{style.words(method)} keeps" if method else "All"
+        axes.step(rows["time"], rows["n"], where="post", label=f"{label} {rows['n'][-1]:,}", **style.curve(i))
+    axes.set_ylim(bottom=0)
+    style.whole_numbers(axes.yaxis)
+
+
+@SECTION.chart(
+    "Depths",
+    "A spike at a round depth is usually a value that the agency fixed, not one that it measured.",
+    """
+    WITH depths AS (
+        SELECT depth_km FROM earthquakes_by_study WHERE study = $study AND depth_km IS NOT NULL
+    ), bins AS (
+        SELECT pow(2, ceil(log2(greatest(quantile_disc(depth_km, 0.999), 10) / 100))) AS bin_km FROM depths
+    )
+    SELECT floor(depth_km / bin_km) * bin_km AS from_km, bin_km, count(*) AS n
+    FROM depths, bins WHERE abs(depth_km) < 120 * bin_km GROUP BY ALL ORDER BY ALL
+    """,
+)
+def depths(figure: Figure, bins: pl.DataFrame) -> None:
+    height = bins["bin_km"][0]
+    axes = style.plot_area(figure, f"Earthquakes in each {height:g} km", "Depth (km)")
+    axes.hlines(bins["from_km"] + height / 2, 0, bins["n"], color=style.BLUE, linewidth=1.5)
+    axes.invert_yaxis()
+    axes.set_xlim(left=0)
+    style.whole_numbers(axes.xaxis)
+
+
+def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size: float = 1.2) -> None:
+    dots = axes.scatter(
+        x,
+        y,
+        c=counts,
+        s=np.clip(6000 / len(counts), least_size, 16),
+        linewidths=0,
+        rasterized=True,
+        zorder=2,
+        cmap=style.DENSITY,
+        norm=LogNorm(1, max(counts[-1], 5)),
+    )
+    style.colour_bar(axes, dots, "Earthquakes at a dot")
+
+
+def _largest_label(largest: pl.DataFrame) -> str:
+    return f"The {largest.height} largest, M{largest['magnitude'][-1]:.1f} to {largest['magnitude'][0]:.1f}"

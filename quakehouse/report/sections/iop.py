@@ -1,0 +1,144 @@
+"""Inter-occurrence periods and recurrence."""
+
+import polars as pl
+from matplotlib.figure import Figure
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+
+SECTION = Section(
+    "iop",
+    "Inter-occurrence periods",
+    "The times between consecutive earthquakes above a threshold. Earthquakes that come at random give an "
+    "exponential distribution; a gamma or Weibull shape under 1 means that some clustering remains.",
+)
+DISTRIBUTIONS = ("gamma", "weibull", "exponential", "lognormal")
+
+
+@SECTION.chart(
+    "Intervals against threshold",
+    "The band holds the middle half of the intervals.",
+    """
+    SELECT threshold, mean_days, median_days, max_days, lower_quartile_days, upper_quartile_days
+    FROM iop_summary WHERE study = $study AND mean_days > 0 ORDER BY threshold
+    """,
+)
+def iop_by_threshold(figure: Figure, rows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Threshold magnitude", "Interval (days)", yscale="log")
+    quartiles = (rows[column].replace(0, None) for column in ("lower_quartile_days", "upper_quartile_days"))
+    axes.fill_between(rows["threshold"], *quartiles, color=style.BLUE, alpha=0.15, linewidth=0)
+    for i, (column, label) in enumerate(
+        (("median_days", "Median"), ("mean_days", "Mean"), ("max_days", "Longest"))
+    ):
+        axes.plot(
+            rows["threshold"], rows[column].replace(0, None), linewidth=1, label=label, **style.series(i)
+        )
+
+
+@SECTION.chart(
+    "Rate against threshold",
+    "The line carries the rate up to magnitudes too rare to measure, on the assumption that it stays straight.",
+    """
+    SELECT threshold, rate_per_day, fitted_per_day, a, b FROM iop_rate
+    WHERE study = $study AND rate_per_day > 0 ORDER BY threshold
+    """,
+)
+def iop_rate(figure: Figure, rows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Threshold magnitude", "Earthquakes a day", yscale="log")
+    axes.plot(rows["threshold"], rows["rate_per_day"], "o", color=style.INK, zorder=3, label="Observed")
+    if rows["a"][0] is not None:
+        relation = f"log₁₀ rate = {rows['a'][0]:.2f} − {rows['b'][0]:.3f} M"
+        axes.plot(rows["threshold"], rows["fitted_per_day"], color=style.BLUE, label=relation)
+
+
+@SECTION.chart(
+    "Distributions of the intervals, with their fits",
+    "Cumulative distributions at the six lowest thresholds, or as many as were fitted. A good fit stays on the "
+    "grey band of the data.",
+    """
+    SELECT threshold, interval_days, observed, gamma, weibull, exponential, lognormal
+    FROM iop_curve WHERE study = $study AND interval_days > 0 AND observed >= 0.01
+    QUALIFY dense_rank() OVER (ORDER BY threshold) <= 6 ORDER BY threshold, interval_days
+    """,
+)
+def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
+    thresholds = style.groups(points, "threshold")
+    areas = style.panels(
+        figure, len(thresholds), "Interval (days)", "Share of intervals no longer", sharey=True
+    )
+    for axes, (threshold, rows) in zip(areas, thresholds, strict=True):
+        axes.set(title=f"M ≥ {threshold:.1f}", xscale="log")
+        axes.plot(rows["interval_days"], rows["observed"], color="#c3c9d1", linewidth=4, label="Observed")
+        for i, name in enumerate(DISTRIBUTIONS):
+            axes.plot(
+                rows["interval_days"], rows[name], linewidth=1, label=style.words(name), **style.curve(i)
+            )
+
+
+@SECTION.chart(
+    "The rescaled intervals",
+    "Each interval is multiplied by its threshold's rate. If one law holds at every size, the curves collapse onto "
+    "one. The fits are those that give the recurrence.",
+    """
+    SELECT threshold, rescaled_interval, observed FROM iop_curve
+    WHERE study = $study AND rescaled_interval > 0 AND observed >= 0.01 ORDER BY threshold, rescaled_interval
+    """,
+    """
+    SELECT min_threshold, max_threshold, rescaled_interval, gamma, weibull
+    FROM iop_unified_curve SEMI JOIN (FROM iop_unified WHERE gives_recurrence)
+        USING (study, min_threshold, max_threshold)
+    WHERE study = $study AND rescaled_interval > 0 AND observed >= 0.01 ORDER BY rescaled_interval
+    """,
+)
+def iop_collapse(figure: Figure, points: pl.DataFrame, fits: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Interval × rate", "Share of intervals no longer", xscale="log")
+    thresholds = style.groups(points, "threshold")
+    for (threshold, rows), colour in zip(thresholds, style.ordered_colours(len(thresholds)), strict=True):
+        axes.plot(
+            rows["rescaled_interval"], rows["observed"], color=colour, lw=1, label=f"M ≥ {threshold:.1f}"
+        )
+    for (low, high), rows in style.groups(fits, "min_threshold", "max_threshold"):
+        axes.set_title(f"Fits to M{low:.1f} to {high:.1f}, pooled")
+        axes.plot(rows["rescaled_interval"], rows["gamma"], "--", color=style.RED, lw=1.8, label="Gamma")
+        axes.plot(rows["rescaled_interval"], rows["weibull"], ":", color=style.INK, lw=1.8, label="Weibull")
+
+
+@SECTION.chart(
+    "Recurrence",
+    "The model's probability of at least one such earthquake anywhere in the selection, given the time since the "
+    "last. Bands are the gamma's 95% intervals. It extrapolates a rate, and is not a prediction.",
+    """
+    SELECT as_of, horizon_years, distribution, magnitude, probability, probability_low, probability_high,
+        probability_poisson
+    FROM recurrence WHERE study = $study AND probability IS NOT NULL ORDER BY horizon_years, distribution, magnitude
+    """,
+)
+def recurrence(figure: Figure, rows: pl.DataFrame) -> None:
+    title = f"From {rows['as_of'][0]:%Y-%m-%d}"
+    axes = style.plot_area(figure, "At or above magnitude", "Probability", title=title, ylim=(-0.02, 1.03))
+    for i, (years, models) in enumerate(style.groups(rows, "horizon_years")):
+        look = style.series(i)
+        gamma, weibull = (models.filter(distribution=name) for name in DISTRIBUTIONS[:2])
+        x, label = gamma["magnitude"], f"Within {years:g} year{'s' * (years != 1)}"
+        axes.fill_between(
+            x, gamma["probability_low"], gamma["probability_high"], color=look["color"], alpha=0.15, lw=0
+        )
+        axes.plot(x, gamma["probability"], markersize=3, label=label, **look)
+        axes.plot(weibull["magnitude"], weibull["probability"], "--", color=look["color"], linewidth=0.9)
+        axes.plot(x, gamma["probability_poisson"], ":", color=look["color"], linewidth=1.2)
+    for dashes, label in (("-", "Gamma"), ("--", "Weibull"), (":", "Plain Poisson")):
+        axes.plot([], [], dashes, color=style.GREY, label=label)
+    style.percentages(axes.yaxis)
+
+
+SECTION.table(
+    "The best fit at each threshold",
+    "Best by AIC. The best of four can still be a poor fit: a calibrated p under 0.05 rejects it.",
+    """
+    SELECT threshold AS "From M", iop_summary.n AS "Intervals", mean_days AS "Mean (days)",
+        distribution AS "Best fit", shape AS "Shape", scale AS "Scale (days)", ks AS "K–S distance",
+        p_calibrated AS "p calibrated"
+    FROM iop_summary LEFT JOIN (FROM iop_fit WHERE best) USING (study, threshold)
+    WHERE study = $study ORDER BY threshold
+    """,
+)

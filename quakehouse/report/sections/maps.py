@@ -1,0 +1,54 @@
+"""Maps of b and Mc."""
+
+import polars as pl
+from matplotlib.figure import Figure
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+from quakehouse.report.maps import Map
+
+SECTION = Section(
+    "maps",
+    "Maps of b and Mc",
+    "Each cell is estimated from the earthquakes around it, and is blank where they are too few. Neighbouring "
+    "cells share earthquakes, so chance alone makes smooth patches.",
+)
+
+
+def _cells(column: str) -> str:
+    return f"""
+    SELECT longitude, latitude, cell_deg, {column} FROM b_map
+    WHERE study = $study AND {column} IS NOT NULL ORDER BY latitude, longitude
+    """
+
+
+@SECTION.chart(
+    "Map of b", "Take a contrast seriously only if it is several times the error of b.", _cells("b")
+)
+def b_map(figure: Figure, cells: pl.DataFrame) -> None:
+    _draw(figure, cells, "b", "b")
+
+
+@SECTION.chart("Map of the error of b", "Shi and Bolt's standard error.", _cells("b_std"))
+def b_error_map(figure: Figure, cells: pl.DataFrame) -> None:
+    _draw(figure, cells, "b_std", "Standard error of b")
+
+
+@SECTION.chart("Map of Mc", "Mc rises away from the stations, offshore above all.", _cells("mc"))
+def mc_map(figure: Figure, cells: pl.DataFrame) -> None:
+    _draw(figure, cells, "mc", "Mc")
+
+
+@SECTION.chart(
+    "Map of a",
+    "The law's activity within each cell's radius, which depends strongly on b.",
+    _cells("a_annual"),
+)
+def a_map(figure: Figure, cells: pl.DataFrame) -> None:
+    _draw(figure, cells, "a_annual", "a (log₁₀ of M ≥ 0 a year)")
+
+
+def _draw(figure: Figure, cells: pl.DataFrame, column: str, label: str) -> None:
+    cell_deg = cells["cell_deg"][0]
+    chart = Map(figure, cells["longitude"], cells["latitude"], cell_deg)
+    style.colour_bar(chart.axes, chart.cells(cells, cells[column], cell_deg, cmap="viridis"), label)

@@ -1,0 +1,195 @@
+"""Time to failure."""
+
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+
+SECTION = Section(
+    "ttf",
+    "Time to failure",
+    "Does the release of energy speed up before a mainshock? The earlier events are picked with the mainshock's "
+    "own place, time and size, so every estimate here is hindsight. Judge it against the trivial guesses and the "
+    "calibrated p-values.",
+)
+LARGEST = """WITH mainshocks AS (
+        SELECT study, event_id, time AS mainshock_time, magnitude AS mainshock_magnitude, radius_km, k_unit,
+            p_calibrated, row_number() OVER (ORDER BY magnitude DESC, time, event_id) AS rank
+        FROM ttf_fit WHERE study = $study QUALIFY rank <= 4
+    )"""
+PRE_EVENTS = f"""
+    {LARGEST}
+    SELECT rank, mainshock_time, mainshock_magnitude, radius_km, k_unit, p_calibrated, time, magnitude, release
+    FROM ttf_pre_event JOIN mainshocks USING (study, event_id) ORDER BY rank, time
+"""
+
+
+@SECTION.chart(
+    "Pre-event sequences",
+    "The earlier earthquakes near each of the largest mainshocks that qualify.",
+    PRE_EVENTS,
+)
+def ttf_sequences(figure: Figure, events: pl.DataFrame) -> None:
+    for axes, rows in _mainshock_panels(figure, events, "Magnitude"):
+        first = rows.row(0, named=True)
+        axes.set_title(
+            f"{axes.get_title('left')}\n{rows.height:,} within {first['radius_km']:.3g} km", size=8.5
+        )
+        floor = rows["magnitude"].to_numpy().min() - 0.2
+        axes.vlines(rows["time"], floor, rows["magnitude"], color=style.BLUE, lw=0.7, label="Pre-event")
+        axes.plot(
+            first["mainshock_time"],
+            first["mainshock_magnitude"],
+            "*",
+            color=style.RED,
+            ms=10,
+            label="Mainshock",
+        )
+        axes.margins(y=0.1)
+        axes.set_ylim(bottom=floor)
+
+
+@SECTION.chart(
+    "Release curves",
+    "The summed square root of energy. A curve that bends upwards is acceleration, and p is the chance of as good "
+    "a bend with the same clusters at random times.",
+    PRE_EVENTS,
+    f"""
+    {LARGEST}
+    SELECT rank, curve, time, release FROM ttf_curve JOIN mainshocks USING (study, event_id)
+    ORDER BY rank, curve, time
+    """,
+)
+def ttf_release(figure: Figure, events: pl.DataFrame, curves: pl.DataFrame) -> None:
+    exponent = int(np.log10(events["release"].to_numpy().max()))
+    scale, unit = 10.0**exponent, "√erg" if "erg" in events["k_unit"][0] else "√J"
+    ylabel = f"Release (10{str(exponent).translate(style.SUPERSCRIPTS)} {unit})"
+    for axes, rows in _mainshock_panels(figure, events, ylabel):
+        if (p := rows["p_calibrated"][0]) is not None:
+            axes.text(0.04, 0.96, f"p = {p:.2g}", transform=axes.transAxes, va="top", size=8.5)
+        axes.plot(rows["time"], rows["release"] / scale, ".", color=style.INK, ms=3, label="Observed")
+        for i, (name, label) in enumerate((("fit", "Through the mainshock"), ("search", "By the search"))):
+            points = curves.filter(rank=rows["rank"][0], curve=name)
+            axes.plot(points["time"], points["release"] / scale, linewidth=1.1, label=label, **style.curve(i))
+
+
+@SECTION.chart(
+    "Misfit surface",
+    "The misfit for each assumed time and magnitude of the largest mainshock. A long dark valley means that the "
+    "data can't tell them apart.",
+    f"""
+    {LARGEST}
+    SELECT time, magnitude, rms_ratio FROM ttf_misfit JOIN mainshocks USING (study, event_id)
+    WHERE rank = 1 AND isfinite(rms_ratio) ORDER BY magnitude, time
+    """,
+    """
+    SELECT time, magnitude, predicted_time, predicted_magnitude FROM ttf_fit
+    WHERE study = $study ORDER BY magnitude DESC, time, event_id LIMIT 1
+    """,
+)
+def ttf_misfit(figure: Figure, surface: pl.DataFrame, mainshock: pl.DataFrame) -> None:
+    time, magnitude, found_time, found_magnitude = mainshock.row(0)
+    axes = style.plot_area(figure, "Assumed time (UTC)", "Assumed magnitude", title=_name(magnitude, time))
+    times, columns = np.unique(surface["time"].to_numpy(), return_inverse=True)
+    magnitudes, rows = np.unique(surface["magnitude"].to_numpy(), return_inverse=True)
+    grid = np.full((len(magnitudes), len(times)), np.nan)
+    grid[rows, columns] = surface["rms_ratio"]
+    scale = LogNorm(1, float(np.clip(np.nanmax(grid), 2, 20)))
+    mesh = axes.pcolormesh(times, magnitudes, grid, cmap="YlGnBu_r", norm=scale, rasterized=True)
+    style.colour_bar(axes, mesh, "RMS misfit over the least", extend="max")
+    look = {"markeredgecolor": style.INK, "markeredgewidth": 0.7, "clip_on": False, "zorder": 5}
+    axes.plot(time, magnitude, "*", color=style.RED, markersize=14, label="True mainshock", **look)
+    axes.plot(
+        found_time, found_magnitude, "o", color="white", ms=7, label="Least misfit, in hindsight", **look
+    )
+    axes.grid(False)
+    _few_dates(axes, 7)
+
+
+@SECTION.chart(
+    "k/m against moment",
+    "The relation that ties a curve's shape to a magnitude. It is partly built in, since larger mainshocks are "
+    "given larger pre-events.",
+    """
+    SELECT log_moment, log10(k / m) AS log_k_over_m, slope * log_moment + intercept AS relation,
+        slope, intercept, source, moment
+    FROM ttf_fit JOIN ttf_calibration USING (study) WHERE study = $study AND k / m > 0 ORDER BY log_moment
+    """,
+)
+def ttf_calibration(figure: Figure, rows: pl.DataFrame) -> None:
+    first = rows.row(0, named=True)
+    unit = "dyne cm" if first["moment"] == "wang" else "N m"
+    axes = style.plot_area(figure, f"log₁₀ moment ({unit})", "log₁₀ (k/m)")
+    axes.plot(
+        rows["log_moment"], rows["log_k_over_m"], "o", color=style.INK, mfc="none", mew=0.7, label="Mainshock"
+    )
+    source = {"fitted": "fitted", "study": "the study's"}.get(first["source"], "the paper's")
+    label = f"A {first['slope']:.3f}, B {first['intercept']:.2f} ({source})".replace("-", "−")
+    axes.plot(rows["log_moment"], rows["relation"], color=style.BLUE, label=label)
+
+
+@SECTION.chart(
+    "Errors beside the trivial guesses",
+    "Each dot is a mainshock, and the bar is the median. The search shows skill only if it lies well to the left "
+    "of guesses that use no physics.",
+    """
+    SELECT method, abs(time_error_years) AS years, abs(magnitude_error) AS magnitude_units,
+        time_median_abs_years, magnitude_median_abs
+    FROM ttf_error JOIN ttf_error_summary USING (study, method)
+    WHERE study = $study ORDER BY method != 'published', method != 'leave_one_out', method, event_id
+    """,
+)
+def ttf_errors(figure: Figure, errors: pl.DataFrame) -> None:
+    figure.set_figheight(4.2)
+    kinds = (
+        ("years", "time_median_abs_years", "Error in time (years)"),
+        ("magnitude_units", "magnitude_median_abs", "Error in magnitude"),
+    )
+    for axes, (column, median, label) in zip(figure.subplots(2), kinds, strict=True):
+        methods = style.groups(errors.drop_nulls(column), "method")
+        for place, (method, rows) in enumerate(methods):
+            spread = 0.5 * ((np.arange(rows.height) * 0.618 + 0.5) % 1 - 0.5)
+            colour = style.BLUE if method in ("published", "leave_one_out") else style.ORANGE
+            axes.scatter(rows[column], place + spread, 7, color=colour, alpha=0.6, linewidths=0)
+            axes.vlines(rows[median][0], place - 0.36, place + 0.36, color=style.INK, linewidth=1.8)
+        axes.set_yticks(range(len(methods)), [style.words(method) for method, _ in methods], color=style.INK)
+        axes.set_xlabel(label)
+        axes.invert_yaxis()
+        axes.grid(False, axis="y")
+
+
+SECTION.table(
+    "The largest mainshocks",
+    "m is the curve's exponent: under 1 it bends upwards. One p in twenty falls under 0.05 by chance.",
+    """
+    SELECT time AS "Time (UTC)", printf('%.2f', magnitude) AS "M", radius_km AS "Radius (km)",
+        n_pre_events AS "Pre-events", m AS "Exponent m", p_calibrated AS "p calibrated"
+    FROM ttf_fit WHERE study = $study ORDER BY magnitude DESC, time LIMIT 8
+    """,
+)
+
+
+def _mainshock_panels(figure: Figure, events: pl.DataFrame, ylabel: str) -> list[tuple[Axes, pl.DataFrame]]:
+    mainshocks = [rows for _, rows in style.groups(events, "rank")]
+    areas = style.panels(figure, len(mainshocks), "Time (UTC)", ylabel)
+    for axes, rows in zip(areas, mainshocks, strict=True):
+        axes.set_title(_name(rows["mainshock_magnitude"][0], rows["mainshock_time"][0]), size=8.5)
+        _few_dates(axes, 5)
+    return list(zip(areas, mainshocks, strict=True))
+
+
+def _few_dates(axes: Axes, most: int) -> None:
+    locator = AutoDateLocator(minticks=2, maxticks=most)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+
+
+def _name(magnitude: float, time: datetime) -> str:
+    return f"M{magnitude:.1f} of {time:%Y-%m-%d}"
