@@ -92,6 +92,11 @@ class Histogram:
         from_top = self.counts[:, ::-1]
         return from_top[np.arange(len(self)), (from_top > 0).argmax(axis=1)]
 
+    @cached_property
+    def bins_above_first(self) -> IntArray:
+        """The sum, over each set's events, of their distance in bins from the first."""
+        return self.counts @ np.arange(self.width)
+
     def can_fit(self, min_events: int) -> BoolArray:
         """Which sets have enough events, in more than one bin."""
         return (self.n >= min_events) & (self.n > self.top_count)

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from quakehouse.analytics.b_value import estimate_b
 from quakehouse.analytics.completeness import estimate_mc, rolling_mc, scan_mc
 from quakehouse.analytics.completeness.candidates import Candidates
 from quakehouse.analytics.histogram import Histogram
@@ -107,3 +108,20 @@ def test_mistakes_are_named():
         estimate_mc([1.0, 2.0], "maxc")
     with pytest.raises(InputError, match="placeholders"):
         estimate_mc([-999, 2.0])
+
+
+@given(st.integers(0, 10_000), st.sampled_from([0.1, 0.01]))
+def test_b_stability_equals_its_definition(seed, step):
+    rng = np.random.default_rng(seed)
+    magnitudes = rng.exponential(0.43, 500) + rng.normal(1, 0.2, 500)
+    scan = scan_mc(magnitudes, step=step).drop_nulls("b")
+    fits = [estimate_b(magnitudes, mc, "tinti_mulargia", step=step, bootstraps=0) for mc in scan["mc"]]
+    b = np.array([fit.b for fit in fits])
+    drift = np.array([abs(b[i : i + 5].mean() - b[i]) / fits[i].b_std_shi_bolt for i in range(b.size - 4)])
+    np.testing.assert_allclose(scan["b_drift"].drop_nulls(), drift, atol=1e-9)
+    chosen = np.argmax(drift < 1) if drift.min() < 1 else drift.argmin()
+    assert estimate_mc(magnitudes, "b_stability", step=step, bootstraps=0).mc == scan["mc"][int(chosen)]
+
+
+def test_b_stability_needs_five_candidates(small_case):
+    assert "five candidates" in estimate_mc(small_case, "b_stability").reason

@@ -7,7 +7,9 @@ import numpy as np
 import polars as pl
 import pytest
 
+from quakehouse.analytics.b_value import estimate_b
 from quakehouse.errors import StudyError
+from quakehouse.warehouse.analyses import b_value, p_value
 from quakehouse.warehouse.analyses.mc import McSettings, plan
 from quakehouse.warehouse.catalog_view import CatalogView
 from quakehouse.warehouse.selection import Selection
@@ -155,3 +157,77 @@ def test_a_bad_value_is_an_error_that_names_its_key(run, as_catalog, small_case,
     [keys] = tomllib.loads(section).values()
     with pytest.raises(StudyError, match=next(iter(keys))):
         run(as_catalog(small_case), section)
+
+
+def test_every_option_of_b_writes_its_rows(run, as_catalog, draw):
+    catalog = as_catalog(np.r_[draw(3000), draw(3000, b=1.3, rng=1)], years=4)
+    rows = run(
+        catalog.reverse(),
+        """
+        [mc]
+        methods = "b_stability"
+        bootstraps = 5
+        [b_value]
+        mc = 2.0
+        methods = ["aki", "least_squares", "tinti_mulargia", "b_positive", "b_more_positive"]
+        completeness = [[2001, 2.0], [2000-01-01, 3.0]]
+        split = [2002-01-01, 1990-01-01]
+        window_events = 1000
+        bootstraps = 50
+        simulations = 199
+        """,
+    )
+    counted = rows("select period, count(distinct method) from b_value where b > 0 group by all order by all")
+    assert counted == [("all", 6), ("rolling", 5), ("year", 5)]
+    assert rows("select b from b_value where period = 'all' and method = 'b_positive'") == [
+        (estimate_b(catalog["magnitude"], 2.0, "b_positive").b,)
+    ]
+    [(first, last)] = rows(
+        "select first(b order by end_time), last(b order by end_time) from b_value"
+        " where period = 'rolling' and method = 'aki'"
+    )
+    assert (first, last) == pytest.approx((1.0, 1.3), abs=0.1)
+    changes = rows("select p_calibrated < 1e-9, reason is null from b_change order by split_time")
+    assert changes == [(None, False), (True, True)]
+    assert rows("select distinct method, passed from mc where period = 'all'") == [("b_stability", True)]
+    [(supported, verdict, p, tests)] = rows("select supported, verdict, p, n_tests from findings")
+    assert (supported, p, tests) == (True, 1 / 200, 3)
+    assert "completeness" in verdict
+
+
+def claim_of(analysis, catalog, **settings):
+    planned = analysis.plan(analysis.settings(**settings), Selection(CatalogView.from_frame(catalog)))
+    return planned.finish([task() for task in planned.tasks]).tables["claims"].row(0, named=True)
+
+
+@pytest.mark.parametrize(
+    ("years", "simulations", "supported"), [(8, 199, False), (8, 9, None), (1, 199, None)]
+)
+def test_a_steady_b_is_not_said_to_vary(as_catalog, draw, years, simulations, supported):
+    claim = claim_of(b_value.ANALYSIS, as_catalog(draw(8000), years), bootstraps=50, simulations=simulations)
+    assert claim["supported"] is supported
+    assert claim["verdict"].startswith("No" if supported is False else "Can't tell")
+
+
+def test_only_a_thick_tail_supports_the_law(as_catalog, draw):
+    def supported(magnitudes, **settings):
+        options = {"before": datetime(2001, 1, 1), "days": [180, 360], "methods": "A+KS", "simulations": 200}
+        return claim_of(p_value.ANALYSIS, as_catalog(magnitudes), **options, **settings)["supported"]
+
+    normal = np.random.default_rng(0).normal(3, 0.5, 2000).round(1)
+    assert [supported(draw(2000)), supported(normal), supported(normal, mc=2.5)] == [True, None, False]
+
+
+def test_a_map_shows_a_planted_contrast(run, as_catalog, draw):
+    west, east = (
+        as_catalog(draw(2000, b=0.8), longitude=179),
+        as_catalog(draw(2000, b=1.3, mc=2.5), longitude=-179),
+    )
+    rows = run(pl.concat([west, east]), "[maps]\ncell_deg = 0.25\nradius_km = 40")
+    sides = rows("select median(mc), median(b) from b_map where b > 0 group by longitude < 0 order by 1")
+    assert sides == [pytest.approx((2.0, 0.8), abs=0.08), pytest.approx((2.5, 1.3), abs=0.08)]
+    assert rows("select distinct b, reason is null from b_map where abs(longitude) > 179.8") == [
+        (None, False)
+    ]
+    with pytest.raises(StudyError, match="cell_deg"):
+        run(west, "[maps]\ncell_deg = 0.001")

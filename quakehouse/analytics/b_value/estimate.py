@@ -1,30 +1,74 @@
-"""The b- and a-value of a list of magnitudes, with bootstrap errors."""
+"""The b- and a-value of a list of magnitudes, with their errors: once, or in a moving window."""
 
 from dataclasses import dataclass
 from typing import Literal, get_args
 
 import numpy as np
+import polars as pl
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import FloatArray
-from quakehouse.analytics.b_value.estimators import Lines, aki
-from quakehouse.analytics.histogram import Histogram, shortage
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats, as_microseconds
+from quakehouse.analytics.b_value.differences import resampled_means, rising_pairs
+from quakehouse.analytics.b_value.estimators import Lines, aki, geometric_b, shi_bolt, tinti_mulargia
+from quakehouse.analytics.histogram import Histogram, lowest_step, shortage
+from quakehouse.analytics.magnitudes import detect_step, from_steps, to_steps
+from quakehouse.analytics.rolling import window_batches, window_starts
 from quakehouse.errors import InputError
 
-BMethod = Literal["aki", "least_squares"]
+BMethod = Literal["aki", "least_squares", "tinti_mulargia", "b_positive", "b_more_positive"]
+ON_DIFFERENCES = ("b_positive", "b_more_positive")
+# The Shi–Bolt error takes a maximum-likelihood b of independent values.
+WITH_SHI_BOLT = ("aki", "tinti_mulargia", "b_positive")
+Z_95 = 1.959964
 
 
 @dataclass(frozen=True)
 class BEstimate:
     """log10 N(≥ M) = a − b M. Where there is no estimate, the numbers are NaN and `reason` says why."""
 
-    n: int
+    n: int  # The events used, or the differences.
     b: float = np.nan
     a: float = np.nan
     b_std: float = np.nan
     b_low: float = np.nan  # The 95% interval.
     b_high: float = np.nan
+    b_std_shi_bolt: float = np.nan
     reason: str | None = None
+
+
+@dataclass(frozen=True)
+class _Sample:
+    """What a method is fitted to: magnitudes from Mc, or their differences from the least that counts."""
+
+    values: FloatArray
+    lowest: float
+    first: IntArray  # The positions of the events behind each value.
+    last: IntArray
+    step: float
+    mc: float
+    events: int  # At or above Mc.
+
+    @classmethod
+    def of(
+        cls,
+        magnitudes: FloatArray,
+        mc: float,
+        method: BMethod,
+        step: float | None,
+        min_difference: float | None,
+    ) -> "_Sample":
+        if method not in get_args(BMethod):
+            raise InputError(f"There is no b method {method!r}. Use {', '.join(get_args(BMethod))}.")
+        step = detect_step(magnitudes) if step is None else step
+        mc_steps, known = lowest_step(mc, step), np.flatnonzero(np.isfinite(magnitudes))
+        kept = known[to_steps(magnitudes[known], step) >= mc_steps]
+        mc = float(from_steps(mc_steps, step))
+        if method not in ON_DIFFERENCES:
+            return cls(magnitudes[kept], mc, kept, kept, step, mc, kept.size)
+        steps, least = to_steps(magnitudes[kept], step), max(1, lowest_step(min_difference or 0, step))
+        earlier, later = rising_pairs(steps, least, skip_smaller=method == "b_more_positive")
+        differences = from_steps(steps[later] - steps[earlier], step)
+        return cls(differences, least * step, kept[earlier], kept[later], step, mc, kept.size)
 
 
 def estimate_b(
@@ -32,38 +76,89 @@ def estimate_b(
     mc: float,
     method: BMethod = "aki",
     *,
+    times: ArrayLike | None = None,
     step: float | None = None,
     max_magnitude: float | None = None,
+    min_difference: float | None = None,
     min_events: int = 2,
     bootstraps: int = 1000,
     rng: np.random.Generator | int = 0,
 ) -> BEstimate:
-    """b and a of the magnitudes at or above mc, as Smyth and Mori (2009) estimate them.
+    """b and a of the magnitudes at or above mc, with bootstrap errors, as in Smyth and Mori (2009).
 
-    `aki` is maximum likelihood. `least_squares` fits the cumulative counts, up to `max_magnitude`.
+    `aki` and `tinti_mulargia` are maximum likelihood. `least_squares` fits the cumulative counts, up to
+    `max_magnitude`. `b_positive` and `b_more_positive` fit the rises in magnitude of at least
+    `min_difference` (default: one step); they take the events in the order of `times`, else as listed.
     """
-    if method not in get_args(BMethod):
-        raise InputError(f"There is no b method {method!r}. Use {', '.join(get_args(BMethod))}.")
-    tail = Histogram.of(magnitudes, step).tail(mc)
-    n = int(tail.n[0])
+    values, generator = as_floats(magnitudes).ravel(), np.random.default_rng(rng)
+    if times is not None:
+        values = values[np.lexsort((-values, as_microseconds(times)))]
+    sample = _Sample.of(values, mc, method, step, min_difference)
+    tail = Histogram.of(sample.values, sample.step).tail(sample.lowest)
+    n = sample.values.size
     if reason := shortage(tail, min_events):
-        return BEstimate(n, reason=reason)
-
-    def estimator(sets: Histogram) -> FloatArray:
-        return aki(sets) if method == "aki" else Lines.fit(sets, max_magnitude).b
-
-    b = float(estimator(tail)[0])
+        return BEstimate(n, reason=f"{reason} They are differences." if method in ON_DIFFERENCES else reason)
+    b = float(_fit(tail, method, max_magnitude)[0])
     if np.isnan(b):
         return BEstimate(n, reason="The cumulative counts don't fall within the fitted range of magnitudes.")
-    at_mc = np.log10(n) if method == "aki" else Lines.fit(tail, max_magnitude).log_count_at_mc(b)[0]
-    replicates = [estimator(batch) for batch in tail.bootstrap(bootstraps, np.random.default_rng(rng))]
-    return BEstimate(n, b, float(at_mc + b * tail.magnitudes[0]), *spread(np.concatenate([[], *replicates])))
+    if method in ON_DIFFERENCES:
+        means = resampled_means(sample.values - tail.magnitudes[0], sample.last, bootstraps, generator)
+        replicates = geometric_b(means, sample.step)
+    else:
+        batches = tail.bootstrap(bootstraps, generator)
+        replicates = np.concatenate([[], *(_fit(batch, method, max_magnitude) for batch in batches)])
+    is_line = method == "least_squares"
+    at_mc = Lines.fit(tail, max_magnitude).log_count_at_mc(b)[0] if is_line else np.log10(sample.events)
+    error = float(shi_bolt(tail, b)[0]) if method in WITH_SHI_BOLT else np.nan
+    return BEstimate(n, b, float(at_mc + b * sample.mc), *_spread(replicates), error)
 
 
-def spread(replicates: FloatArray) -> tuple[float, float, float]:
+def rolling_b(
+    magnitudes: ArrayLike,
+    mc: float,
+    method: BMethod = "aki",
+    *,
+    step: float | None = None,
+    window_events: int = 500,
+    stride_events: int = 10,
+    max_magnitude: float | None = None,
+    min_difference: float | None = None,
+) -> pl.DataFrame:
+    """b in a window of events at or above mc (or of their differences) that moves along in time order.
+
+    One row a window: first and last (its events' positions), n, b, and the Shi–Bolt error b_std with its
+    95% interval b_low and b_high. That error is null for `least_squares` and `b_more_positive`.
+    """
+    sample = _Sample.of(as_floats(magnitudes).ravel(), mc, method, step, min_difference)
+    starts = window_starts(sample.values.size, window_events, stride_events)
+    b, error = np.full((2, starts.size), np.nan)
+    for rows, windows in window_batches(sample.values, sample.step, starts, window_events):
+        tails = windows.tail(sample.lowest)
+        b[rows] = _fit(tails, method, max_magnitude)
+        if method in WITH_SHI_BOLT:
+            error[rows] = shi_bolt(tails, b[rows])
+    columns = {
+        "first": sample.first[starts],
+        "last": sample.last[starts + window_events - 1],
+        "n": np.full(starts.size, window_events),
+        "b": b,
+        "b_std": error,
+        "b_low": b - Z_95 * error,
+        "b_high": b + Z_95 * error,
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _fit(tails: Histogram, method: BMethod, max_magnitude: float | None) -> FloatArray:
+    if method == "least_squares":
+        return Lines.fit(tails, max_magnitude).b
+    return aki(tails) if method == "aki" else tinti_mulargia(tails)
+
+
+def _spread(replicates: FloatArray) -> tuple[float, float, float]:
     """The standard deviation and the central 95% of the replicates that gave an estimate."""
     known = replicates[np.isfinite(replicates)]
-    if known.size < 2:
+    if known.size < 2 or not np.ptp(known):
         return np.nan, np.nan, np.nan
     low, high = np.quantile(known, [0.025, 0.975])
     return float(known.std(ddof=1)), float(low), float(high)

@@ -12,7 +12,7 @@ from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE
 def mean_excess(tail: Histogram) -> FloatArray:
     """The mean of M − Mc; NaN where the events lie in one bin, which says nothing of the slope."""
     n = np.where(tail.n > tail.top_count, tail.n, np.nan)
-    return tail.counts @ np.arange(tail.width) * tail.step / n
+    return tail.bins_above_first * tail.step / n
 
 
 def variance_of_mean(tail: Histogram) -> FloatArray:
@@ -29,7 +29,17 @@ def aki(tail: Histogram) -> FloatArray:
 
 def tinti_mulargia(tail: Histogram) -> FloatArray:
     """Maximum likelihood for rounded magnitudes, exact at any step (Tinti and Mulargia 1987)."""
-    return np.log10(1 + tail.step / mean_excess(tail)) / tail.step
+    return geometric_b(mean_excess(tail), tail.step)
+
+
+def geometric_b(excess: FloatArray, step: float) -> FloatArray:
+    """The b at which rounded magnitudes lie on average `excess` above the lowest bin."""
+    return np.log10(1 + step / excess) / step
+
+
+def shi_bolt(tail: Histogram, b: FloatArray | float) -> FloatArray:
+    """The standard error of a maximum-likelihood b (Shi and Bolt 1982)."""
+    return b**2 / LOG10_E * np.sqrt(variance_of_mean(tail))
 
 
 @dataclass(frozen=True)

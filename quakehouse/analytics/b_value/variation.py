@@ -1,16 +1,16 @@
 """Smyth and Mori's (2009) four tests of b across periods."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import chdtrc, fdtrc, stdtr
 
 from quakehouse.analytics.arrays import FloatArray, as_floats
-from quakehouse.analytics.b_value.estimators import Lines, aki
-from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
-from quakehouse.errors import InsufficientData
+from quakehouse.analytics.b_value.estimators import Lines, aki, shi_bolt, tinti_mulargia
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, batch_sizes, draw_counts, law_width
+from quakehouse.errors import InputError, InsufficientData
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class BTest:
     periods: int
     statistic: float
     p_published: float
+    p_calibrated: float = np.nan
 
 
 def compare_b(
@@ -30,6 +31,7 @@ def compare_b(
     max_magnitudes: Sequence[float | None] = (None,),
     min_events: int = MIN_EVENTS,
     bootstraps: int = 1000,
+    simulations: int = 1000,
     rng: np.random.Generator | int = 0,
 ) -> list[BTest]:
     """Tests one common b against a b for each period, given each period's magnitudes.
@@ -37,7 +39,12 @@ def compare_b(
     The tests are `likelihood_ratio` and `bootstrap_anova` on Aki's b, and for each largest magnitude `ancova`
     on the least-squares lines and `paired_t`. The last asks whether the two estimators agree, not whether b
     varies. Periods with fewer than `min_events` are left out.
+
+    `p_published` is from the textbook distribution. `p_calibrated` is from the same statistic on
+    `simulations` catalogs with the same counts and one common b.
     """
+    if bootstraps < 2:
+        raise InputError("The ANOVA compares resamples. Make bootstraps 2 or more; the paper has 1,000.")
     tails = Histogram.of_each(periods, step).tail(mc)
     tails = tails.sets(tails.can_fit(min_events))
     if len(tails) < 2:
@@ -57,7 +64,33 @@ def compare_b(
             BTest("ancova", largest, fitted, f, float(fdtrc(fitted - 1, freedom, f))),
             BTest("paired_t", largest, fitted, t, float(2 * stdtr(fitted - 1, -abs(t)))),
         ]
-    return tests
+    calibrated = _calibrate(tails, max_magnitudes, simulations, generator)
+    return [replace(test, p_calibrated=float(p)) for test, p in zip(tests, calibrated, strict=True)]
+
+
+def _calibrate(
+    tails: Histogram, max_magnitudes: Sequence[float | None], simulations: int, rng: np.random.Generator
+) -> FloatArray:
+    periods, common_b = len(tails), float(tinti_mulargia(tails.pooled())[0])
+    observed = _statistics(tails, periods, max_magnitudes)
+    reached, made = np.zeros((2, len(observed)))
+    for size in batch_sizes(simulations, periods * law_width(common_b, tails.step, tails.n.max())):
+        counts = draw_counts(np.tile(tails.n, size), common_b, tails.step, rng)
+        simulated = _statistics(replace(tails, counts=counts), periods, max_magnitudes)
+        reached += np.sum(simulated >= observed, axis=1)
+        made += np.isfinite(simulated).sum(axis=1)
+    return np.where(np.isfinite(observed[:, 0]) & (made > 0), (reached + 1) / (made + 1), np.nan)
+
+
+def _statistics(tails: Histogram, periods: int, max_magnitudes: Sequence[float | None]) -> FloatArray:
+    """One row a test, in the order of `compare_b`, and one column a catalog. Larger is more extreme."""
+    b = aki(tails)
+    # With endless resamples the ANOVA's variances are Shi and Bolt's, so no simulated catalog is resampled.
+    rows = [likelihood_ratio(tails, periods), anova(b, shi_bolt(tails, b) ** 2, 1, periods)]
+    for largest in max_magnitudes:
+        lines = Lines.fit(tails, largest)
+        rows += [ancova(lines, periods)[0], np.abs(paired_t(lines.b - b, periods))]
+    return np.array(rows)
 
 
 # The statistics below take the sets of many catalogs at once: each run of `periods` sets is one catalog.

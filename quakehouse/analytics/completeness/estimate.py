@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from quakehouse.analytics.arrays import as_floats
 from quakehouse.analytics.completeness.candidates import Candidates
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL, McMethod, McRule, count_from
+from quakehouse.analytics.completeness.stability import b_drift
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, shortage
 from quakehouse.analytics.magnitudes import detect_step
 from quakehouse.analytics.rolling import evenly_spaced, window_batches, window_starts
@@ -21,7 +22,7 @@ class McEstimate:
     mc: float
     mc_std: float
     n: int  # Events at or above mc.
-    misfit: float  # The residual or the K–S distance at mc.
+    misfit: float  # The residual, the K–S distance or the drift of b at mc.
     reason: str | None = None
 
 
@@ -41,13 +42,15 @@ def estimate_mc(
     `max_curvature` takes the fullest bin [M, M + 0.1) and adds `correction`. `goodness_of_fit` (Wiemer and
     Wyss 2000) takes the first candidate whose residual is under `max_residual`, else the least residual.
     `ks` (Clauset, Shalizi and Newman 2009) takes the least K–S distance from the law with Aki's b.
+    `b_stability` (Cao and Gao 2002) takes the first candidate above which b drifts by less than its error.
     """
     rule = McRule(method, min_events, correction, max_residual)
     histogram = Histogram.of(magnitudes, step)
     mc, misfit = rule.apply(histogram)
     n = int(count_from(histogram, mc)[0])
     if np.isnan(mc[0]):
-        return McEstimate(np.nan, np.nan, n, np.nan, shortage(histogram, min_events))
+        reason = shortage(histogram, min_events) or f"Fewer than five candidates leave {min_events} events."
+        return McEstimate(np.nan, np.nan, n, np.nan, reason)
     mc_std = rule.bootstrap_std(histogram, bootstraps, np.random.default_rng(rng))
     return McEstimate(float(mc[0]), mc_std, n, float(misfit[0]))
 
@@ -55,9 +58,9 @@ def estimate_mc(
 def scan_mc(
     magnitudes: ArrayLike, *, step: float | None = None, min_events: int = MIN_EVENTS
 ) -> pl.DataFrame:
-    """One row a candidate, up to the largest event: mc, n_in_bin, n, b, residual and ks.
+    """One row a candidate, up to the largest event: mc, n_in_bin, n, b, residual, ks and b_drift.
 
-    The last three are null where too few events remain.
+    The last four are null where too few events remain.
     """
     histogram = Histogram.of(magnitudes, step)
     candidates = Candidates.fit(histogram, min_events)
@@ -72,6 +75,7 @@ def scan_mc(
         )
     columns = {"mc": histogram.magnitudes[:: histogram.tenth], "n_in_bin": -np.diff(n, append=0), "n": n}
     columns |= zip(("b", "residual", "ks"), fits, strict=True)
+    columns["b_drift"] = b_drift(histogram, min_events)[0]
     return pl.DataFrame(columns, nan_to_null=True).filter(pl.col("n") > 0)
 
 

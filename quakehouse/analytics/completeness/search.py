@@ -7,10 +7,11 @@ import numpy as np
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
 from quakehouse.analytics.completeness.candidates import Candidates
+from quakehouse.analytics.completeness.stability import first_stable
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, sum_by_tenth
 from quakehouse.errors import InputError
 
-McMethod = Literal["max_curvature", "goodness_of_fit", "ks"]
+McMethod = Literal["max_curvature", "goodness_of_fit", "ks", "b_stability"]
 MAX_RESIDUAL = 0.1
 
 
@@ -32,11 +33,12 @@ class McRule:
             fullest = sum_by_tenth(histogram.counts, histogram.tenth).argmax(axis=1)
             mc = np.round(_magnitude_of(fullest, histogram) + self.correction, 6)
             return np.where(usable, mc, np.nan), np.full(len(histogram), np.nan)
-        candidates = Candidates.fit(histogram, self.min_events)
-        if self.method == "ks":
-            chosen, misfit = candidates.least_ks()
+        if self.method == "b_stability":
+            chosen, misfit = first_stable(histogram, self.min_events)
+        elif self.method == "ks":
+            chosen, misfit = Candidates.fit(histogram, self.min_events).least_ks()
         else:
-            chosen, misfit = candidates.first_good_fit(self.max_residual)
+            chosen, misfit = Candidates.fit(histogram, self.min_events).first_good_fit(self.max_residual)
         return _magnitude_of(chosen, histogram), misfit
 
     def bootstrap_std(self, histogram: Histogram, bootstraps: int, rng: np.random.Generator) -> float:

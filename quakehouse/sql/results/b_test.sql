@@ -13,5 +13,7 @@ CREATE TABLE b_test (
     tests INTEGER, -- Tests in this run: the divisor of Bonferroni's correction
     significant_published BOOLEAN, -- Whether p_published is under the study's significance level
     bonferroni_published BOOLEAN, -- Whether it still is after Bonferroni's correction
+    significant_calibrated BOOLEAN, -- Whether p_calibrated is under that level
+    bonferroni_calibrated BOOLEAN, -- Whether it still is after Bonferroni's correction
     reason VARCHAR
 );

@@ -10,5 +10,6 @@ CREATE TABLE mc_scan (
     n BIGINT, -- Events at or above the candidate
     b DOUBLE, -- Aki's b of those events; NULL where they are too few
     residual DOUBLE, -- Goodness of fit: the summed misfit of the cumulative counts, as a share of their sum
-    ks DOUBLE -- K-S distance from the fitted law
+    ks DOUBLE, -- K-S distance from the fitted law
+    b_drift DOUBLE -- How far b lies from the mean b of this and the next four candidates, in Shi-Bolt errors
 );

@@ -26,15 +26,19 @@ from quakehouse.warehouse.analyses.periods import (
 from quakehouse.warehouse.selection import Selection
 from quakehouse.warehouse.settings import OneOrMore, Section
 
-PAPER_STRIDE = 10
-MAX_WINDOWS = 6000
+NAMES = {
+    "max_curvature": "maximum curvature",
+    "goodness_of_fit": "goodness of fit",
+    "ks": "K–S",
+    "b_stability": "b-stability",
+}
 
 
 class McSettings(Section):
     """The magnitude of completeness: overall, by year and in rolling windows."""
 
     methods: OneOrMore[McMethod] = Field(default=["max_curvature", "goodness_of_fit", "ks"])
-    """The methods to use."""
+    """The methods to use; also b_stability."""
     correction: Annotated[float, Field(ge=-1, le=2)] = 0.0
     """Added to the maximum curvature; 0.2 is common."""
     max_residual: Annotated[float, Field(gt=0, lt=1)] = MAX_RESIDUAL
@@ -57,14 +61,10 @@ def plan(settings: McSettings, selection: Selection) -> Plan:
     magnitudes, step, seed = selection.rounded_magnitudes, selection.step, selection.seed
     if reason := shortage(Histogram.of(magnitudes, step), settings.min_events):
         raise InsufficientData(reason)
-    notes = []
+    notes: list[str] = []
     if settings.stride_events is None:
-        stride = rolling_stride(magnitudes.size, settings.window_events, PAPER_STRIDE, MAX_WINDOWS)
+        stride = rolling_stride(magnitudes.size, settings.window_events, notes)
         settings = settings.model_copy(update={"stride_events": stride})
-        if stride > PAPER_STRIDE:
-            notes.append(
-                f"The rolling window moves by {stride:,} events, to keep to {MAX_WINDOWS:,} windows."
-            )
     periods = [cut_period(selection, "all", selection.start, selection.end)]
     periods += calendar_years(selection, selection.start)
     tasks = [partial(_by_period, periods, step, settings, seed)]
@@ -110,18 +110,21 @@ def _rule(settings: McSettings) -> dict[str, Any]:
 
 
 def _flagged(rows: pl.DataFrame, step: float, settings: McSettings) -> pl.DataFrame:
-    passed = pl.when(pl.col("method") == "goodness_of_fit").then(pl.col("misfit") < settings.max_residual)
-    return rows.with_columns(passed=passed, step=step)
+    limits = {"goodness_of_fit": settings.max_residual, "b_stability": 1.0}
+    return rows.with_columns(
+        passed=pl.col("misfit") < pl.col("method").replace_strict(limits, default=None), step=step
+    )
 
 
 def _finish(parts: list[Outcome]) -> Outcome:
     outcome = concatenate(parts)
     overall = outcome.tables["mc"].filter(period="all")
-    names = {"max_curvature": "maximum curvature", "goodness_of_fit": "goodness of fit", "ks": "K–S"}
-    found = [f"{mc} by {names[method]}" for method, mc in overall.select("method", "mc").rows()]
+    found = [f"{mc} by {NAMES[method]}" for method, mc in overall.drop_nulls("mc")["method", "mc"].rows()]
+    if not found:
+        raise InsufficientData(overall["reason"][0])
     outcome.summary = f"Mc is {', '.join(found)}."
-    if False in overall["passed"].to_list():
-        outcome.notes.append("No candidate passed the goodness-of-fit test; its Mc has the least residual.")
+    for method in overall.filter(passed=False)["method"]:
+        outcome.notes.append(f"No candidate passes by {NAMES[method]}; its Mc is the one that comes nearest.")
     return outcome
 
 

@@ -13,9 +13,16 @@ from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
 from quakehouse.analytics.magnitudes import at_least
-from quakehouse.analytics.plausibility import Plausibility, PlausibilityMethod, compare_counts, plausibility
+from quakehouse.analytics.plausibility import (
+    PLAUSIBLE_FROM,
+    Plausibility,
+    PlausibilityMethod,
+    compare_counts,
+    plausibility,
+)
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
+from quakehouse.warehouse.analyses.claims import Claim, bonferroni, claim_rows
 from quakehouse.warehouse.analyses.contract import Analysis, Outcome, Plan, concatenate
 from quakehouse.warehouse.analyses.periods import Period, cut_period, to_frame, with_constants
 from quakehouse.warehouse.selection import Selection
@@ -76,7 +83,7 @@ def plan(settings: PValueSettings, selection: Selection) -> Plan:
     settings = settings.model_copy(update=used)
     periods = [_window(selection, end, days) for end, days in windows]
     tasks = [partial(_fit_window, period, selection.step, settings, selection.seed) for period in periods]
-    return Plan(settings.model_dump() | {"step": selection.step}, tasks, _finish, notes)
+    return Plan(settings.model_dump() | {"step": selection.step}, tasks, partial(_finish, settings), notes)
 
 
 def _window(selection: Selection, end: datetime, days: int) -> Period:
@@ -166,7 +173,7 @@ def _bias_note(fit: Plausibility, step: float) -> str:
     return f"Clauset's b ignores rounding: at step {step} it is {excess:.0%} above Aki's."
 
 
-def _finish(parts: list[Outcome]) -> Outcome:
+def _finish(settings: PValueSettings, parts: list[Outcome]) -> Outcome:
     outcome = concatenate(parts)
     rows = outcome.tables["p_value"]
     fits = rows.drop_nulls("p")
@@ -187,7 +194,34 @@ def _finish(parts: list[Outcome]) -> Outcome:
     outcome.summary = (
         f"The Gutenberg–Richter law is plausible (p ≥ 0.1) in {plausible} of {total} fits{caveat}."
     )
+    outcome.tables["claims"] = claim_rows(_law_plausible(fits, settings))
     return outcome
+
+
+def _law_plausible(fits: pl.DataFrame, settings: PValueSettings) -> Claim:
+    """Any window can reject the law. Support must come from the longest windows, which hold the others."""
+    method = next(name for name in ("A+KS", "C+KS", "A+G") if name in settings.methods)
+    fits = fits.filter(method=method).with_columns(solid=pl.col("plausible") & ~pl.col("thin_tail"))
+    longest = fits.filter(pl.col("days") == pl.col("days").max().over("end_time"))
+    # Counting the observed set keeps a p of zero from passing any allowance.
+    p, count, allowance, adjusted = bonferroni(
+        (fits["p"] * settings.simulations + 1) / (settings.simulations + 1)
+    )
+    if adjusted is not None and adjusted < PLAUSIBLE_FROM:
+        end, days = fits.sort("p", "days", maintain_order=True)["end_time", "days"].row(0)
+        supported, verdict = False, f"No, the law is rejected in the {days} days before {end:%Y-%m-%d}."
+    elif longest["solid"].sum() > longest.height / 2:
+        supported, verdict = True, "Yes, the law is plausible, which doesn't rule out other laws."
+    elif longest["thin_tail"].any():
+        supported, verdict = None, "Can't tell: the law fits tails too thin to reject anything."
+    else:
+        supported, verdict = None, "Can't tell: the law fits poorly, but chance could explain that."
+    evidence = (
+        f"By {method}, p ≥ 0.1 on a tail that isn't thin in {fits['solid'].sum()} of {count} windows, and in"
+        f" the longest window before {longest['solid'].sum()} of {longest.height} dates."
+    )
+    question = "Is the Gutenberg–Richter law plausible?"
+    return Claim("law_plausible", question, supported, verdict, evidence, p, count, allowance, adjusted)
 
 
 ANALYSIS = Analysis("p_value", PValueSettings, plan)

@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray
 from quakehouse.warehouse.selection import Selection
+
+PAPER_STRIDE = 10
+MAX_WINDOWS = 6000
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,11 @@ class Period:
     end: datetime
     covered_days: float  # Without the days outside the selected period or in the catalog's holes.
     magnitudes: FloatArray  # Rounded to the step, in time order.
+
+    @property
+    def log_years(self) -> float:
+        """What to take from the period's a-value to have that of a year."""
+        return float(np.log10(self.covered_days / DAYS_PER_YEAR)) if self.covered_days > 0 else np.nan
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -51,9 +59,12 @@ def calendar_years(selection: Selection, start: datetime) -> list[Period]:
     return [cut_period(selection, "year", *span) for span in pairwise(edges)]
 
 
-def rolling_stride(events: int, window_events: int, least: int, max_windows: int) -> int:
-    """The least multiple of `least` that keeps the number of windows within bounds."""
-    return least * (max(0, events - window_events) // (least * max_windows) + 1)
+def rolling_stride(events: int, window_events: int, notes: list[str]) -> int:
+    """The least multiple of the paper's stride that bounds the number of windows. A wider one is noted."""
+    stride = PAPER_STRIDE * (max(0, events - window_events) // (PAPER_STRIDE * MAX_WINDOWS) + 1)
+    if stride > PAPER_STRIDE:
+        notes.append(f"The rolling window moves by {stride:,} events, to keep to {MAX_WINDOWS:,} windows.")
+    return stride
 
 
 def with_window_times(windows: pl.DataFrame, times: pl.Series) -> pl.DataFrame:

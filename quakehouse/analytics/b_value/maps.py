@@ -1,0 +1,96 @@
+"""Mc, b and a at points on a map, each from the events around it."""
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
+
+from quakehouse.analytics.arrays import as_floats
+from quakehouse.analytics.b_value.estimators import aki, shi_bolt
+from quakehouse.analytics.completeness.search import McMethod, McRule
+from quakehouse.analytics.geometry import from_chord, to_chord, unit_vectors
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, lowest_step, to_bins
+from quakehouse.analytics.magnitudes import detect_step, from_steps
+from quakehouse.errors import InputError
+
+NODES_PER_BATCH = 2000
+# Some micrometres: keeps the event that sets a radius inside it.
+CHORD_MARGIN = 1e-12
+
+
+def map_b(
+    longitudes: ArrayLike,
+    latitudes: ArrayLike,
+    magnitudes: ArrayLike,
+    node_longitudes: ArrayLike,
+    node_latitudes: ArrayLike,
+    *,
+    radius_km: float | None = None,
+    nearest_events: int | None = None,
+    mc: float | None = None,
+    mc_method: McMethod = "max_curvature",
+    correction: float = 0.0,
+    step: float | None = None,
+    min_events: int = 50,
+) -> pl.DataFrame:
+    """One row a node: longitude, latitude, radius_km, n_total, n, mc, b (Aki), b_std (Shi–Bolt) and a.
+
+    A node takes the events within `radius_km`, or its `nearest_events` and any as near as the last of them;
+    with both, the nearest that lie within the radius. Mc is estimated at each node, unless `mc` is given:
+    then smaller events are dropped first. Estimates are null where Mc leaves fewer than `min_events`.
+    """
+    if radius_km is None and nearest_events is None:
+        raise InputError(
+            "A map needs to know which events belong to a node. Give radius_km or nearest_events."
+        )
+    rule = McRule(mc_method, min(MIN_EVENTS, min_events), correction)
+    points, values = unit_vectors(longitudes, latitudes), as_floats(magnitudes)
+    known = np.isfinite(values) & np.isfinite(points).all(axis=1)
+    step = detect_step(values) if step is None else step
+    bins, first, width = to_bins(values[known], step)
+    kept = np.ones(bins.size, dtype=bool) if mc is None else bins + first >= lowest_step(mc, step)
+    points, bins = points[known][kept], bins[kept]
+
+    nodes, everything = unit_vectors(node_longitudes, node_latitudes).reshape(-1, 3), _tree(points)
+    chords = np.full(len(nodes), 2.0 if radius_km is None else to_chord(radius_km))
+    if nearest_events is not None:
+        chords = np.minimum(chords, everything.query(nodes, k=[nearest_events])[0][:, 0])
+    n_total = everything.query_ball_point(nodes, chords + CHORD_MARGIN, return_length=True)
+
+    # A tree for each magnitude bin gives a node's histogram by counting, with no list of its events.
+    by_size = np.argsort(bins, kind="stable")
+    levels, starts = np.unique(bins[by_size], return_index=True)
+    trees = [_tree(part) for part in np.split(points[by_size], starts)[1:]]
+    n, (local_mc, b, b_std) = n_total.copy(), np.full((3, len(nodes)), np.nan)
+    promising = np.flatnonzero(n_total >= min_events)
+    for done in range(0, promising.size, NODES_PER_BATCH):
+        rows = promising[done : done + NODES_PER_BATCH]
+        counts = np.zeros((rows.size, width), dtype=np.int64)
+        centres, reach = nodes[rows], chords[rows] + CHORD_MARGIN
+        for level, tree in zip(levels, trees, strict=True):
+            counts[:, level] = tree.query_ball_point(centres, reach, return_length=True)
+        around = Histogram(counts, first, step)
+        local_mc[rows] = rule.apply(around)[0] if mc is None else mc
+        for value in np.unique(local_mc[rows][np.isfinite(local_mc[rows])]):
+            sharing = local_mc[rows] == value
+            tails, here = around.sets(sharing).tail(value), rows[sharing]
+            n[here], local_mc[here] = tails.n, from_steps(tails.first, step)
+            b[here] = np.where(tails.can_fit(min_events), aki(tails), np.nan)
+            b_std[here] = shi_bolt(tails, b[here])
+    columns = {
+        "longitude": as_floats(node_longitudes).ravel(),
+        "latitude": as_floats(node_latitudes).ravel(),
+        "radius_km": from_chord(chords).round(6),
+        "n_total": n_total,
+        "n": n,
+        "mc": np.where(np.isnan(b), np.nan, local_mc),
+        "b": b,
+        "b_std": b_std,
+        "a": np.log10(np.maximum(n, 1)) + b * local_mc,
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _tree(points: ArrayLike) -> cKDTree:
+    # An unbalanced tree is built several times faster, and is searched about as fast.
+    return cKDTree(points, balanced_tree=False)
