@@ -6,9 +6,13 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from quakehouse.warehouse.joins.descriptions import describe_conversion, describe_merge
+from quakehouse.warehouse.joins.merges import merged_catalogs
 from quakehouse.warehouse.migrations import current_format
 from quakehouse.warehouse.query_output import printable
 from quakehouse.warehouse.summary import study_headings, wrapped
+
+SHOWN_CONCERNS = 8
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,7 @@ CATALOGS_QUERY = """
         FROM earthquakes GROUP BY catalog
     ),
     concerns AS (
-        SELECT catalog, list(message ORDER BY check_name, start_time) AS messages
+        SELECT catalog, list(message ORDER BY check_name = 'holes', check_name, value DESC) AS messages
         FROM health WHERE is_concern GROUP BY catalog
     )
     SELECT catalog, simulated, coalesce(file_counts.n, 0), coalesce(event_counts.n, 0), coalesce(extents.n, 0),
@@ -68,6 +72,12 @@ def read_status(connection: DuckDBPyConnection, path: Path) -> Status:
         lines += [*_catalog_lines(connection, catalog), ""]
     if not catalogs:
         lines.append("No catalogs. Add one with `quakehouse ingest FILE`.")
+    query = "SELECT table_name, n_rows, path FROM loaded_tables ORDER BY 1"
+    if loaded := connection.execute(query).fetchall():
+        lines += [
+            *(printable(f"Table external.{name}: {n:,} rows from {file}") for name, n, file in loaded),
+            "",
+        ]
     for study, (heading, notes) in headings.items():
         lines += [heading, *(wrapped("note", note) for note in notes)]
         if study in stale:
@@ -92,7 +102,12 @@ def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> li
             f"M{catalog.min_magnitude:g} to {catalog.max_magnitude:g}"
         )
         lines.append(wrapped("usable", extent))
-        lines += [wrapped("health", concern) for concern in catalog.concerns or ["No concerns."]]
+        lines += [
+            wrapped("health", concern) for concern in catalog.concerns[:SHOWN_CONCERNS] or ["No concerns."]
+        ]
+        if more := catalog.concerns[SHOWN_CONCERNS:]:
+            lines.append(wrapped("health", f"{len(more):,} more in the view health."))
+    lines += _join_lines(connection, name)
     query = """
         SELECT method, n_kept, catalog_version != version FROM declusterings JOIN catalogs USING (catalog)
         WHERE catalog = ? ORDER BY method
@@ -100,6 +115,25 @@ def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> li
     methods = connection.execute(query, [name]).fetchall()
     kept = [f"{method} keeps {n:,}{' (stale)' if is_stale else ''}" for method, n, is_stale in methods]
     return [*lines, wrapped("clusters", "; ".join(kept) or "None yet. Run `quakehouse refresh`.")]
+
+
+def _join_lines(connection: DuckDBPyConnection, catalog: str) -> list[str]:
+    lines = []
+    if sources := merged_catalogs(connection).get(catalog):
+        lines.append(wrapped("merged", describe_merge(connection, catalog, sources)))
+    query = "SELECT other_catalog, count(*) FROM record_matches WHERE catalog = ? GROUP BY 1 ORDER BY 1"
+    if shared := connection.execute(query, [catalog]).fetchall():
+        lines.append(wrapped("matches", "; ".join(f"{n:,} with {other}" for other, n in shared)))
+    if conversion := describe_conversion(connection, catalog):
+        lines.append(wrapped("converts", conversion))
+    query = """
+        SELECT query, min(start_time), max(end_time), bool_or(is_unfinished) FROM fetch_windows
+        WHERE catalog = ? GROUP BY 1 ORDER BY 1
+    """
+    for address, start, end, is_unfinished in connection.execute(query, [catalog]).fetchall():
+        advice = " The last fetch stopped early; run it again to resume." * is_unfinished
+        lines.append(wrapped("fetched", f"{start.date()} to {end.date()} from {address}{advice}"))
+    return lines
 
 
 def _run_lines(connection: DuckDBPyConnection, study: str, label: str) -> list[str]:

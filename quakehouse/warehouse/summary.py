@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.warehouse.query_output import printable
 from quakehouse.warehouse.quoting import identifier, literal
-from quakehouse.warehouse.schema import result_tables
 
 LINE_WIDTH = 110
 SHOWN_NOTES = 3
@@ -63,6 +62,7 @@ def summarise_refresh(
         elif own:
             lines += [heading, *(wrapped("note", note) for note in notes)]
             lines += [line for run in own for line in _run_lines(run)]
+            lines += _finding_lines(connection, study)
             lines.append("")
     if new_runs:
         lines.append(wrapped("Query", ", ".join(_filled_tables(connection, names)), indent=""))
@@ -83,8 +83,8 @@ def study_headings(connection: DuckDBPyConnection) -> dict[str, tuple[str, list[
     return headings
 
 
-def wrapped(label: str, text: str, indent: str = "  ") -> str:
-    lead = f"{indent}{label:<10} "
+def wrapped(label: str, text: str, indent: str = "  ", width: int = 10) -> str:
+    lead = f"{indent}{label:<{width}} "
     return textwrap.fill(
         printable(text),
         LINE_WIDTH,
@@ -102,12 +102,20 @@ def _run_lines(run: RunSummary) -> list[str]:
     return lines
 
 
+def _finding_lines(connection: DuckDBPyConnection, study: str) -> list[str]:
+    query = f"SELECT question, verdict FROM findings WHERE study = {literal(study)} ORDER BY run_id, claim, subject"
+    findings = [
+        wrapped("-", f"{question} {verdict}", width=1)
+        for question, verdict in connection.execute(query).fetchall()
+    ]
+    return ["", "  Tested against chance (no finding is a prediction):", *findings] if findings else []
+
+
 def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
     filled = [
         table
         for table in MAIN_TABLES
-        if table in result_tables()
-        and connection.execute(
+        if connection.execute(
             f"SELECT 1 FROM {identifier(table)} WHERE study IN ({studies}) LIMIT 1"
         ).fetchall()
     ]

@@ -7,6 +7,7 @@ from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
 from quakehouse.warehouse.export.rows import ISO_TIME, Rows
+from quakehouse.warehouse.readers.quakeml import public_id
 
 OPENING = """<?xml version="1.0" encoding="UTF-8"?>
 <q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" \
@@ -14,7 +15,6 @@ xmlns:quakehouse="urn:quakehouse:columns">
 <eventParameters publicID="smi:local/quakehouse">
 """
 CLOSING = "</eventParameters>\n</q:quakeml>\n"
-RESOURCE_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*", re.ASCII)
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 MAX_MAGNITUDE_TYPE = 32
 # Readers drop an event whose type is outside the standard's list, so only these are written as <type>.
@@ -57,7 +57,7 @@ def _event(
     quality: str | None,
     extra: dict[str, str | None] | None,
 ) -> str:
-    uri = escape(_resource_id(str(event_id)))
+    uri = escape(public_id(str(event_id)))
     parts = [f'<event publicID="{uri}"><preferredOriginID>{uri}/origin</preferredOriginID>']
     if magnitude is not None:
         parts.append(f"<preferredMagnitudeID>{uri}/magnitude</preferredMagnitudeID>")
@@ -78,14 +78,6 @@ def _event(
         if value is not None
     ]
     return "".join(parts) + "</event>\n"
-
-
-def _resource_id(event_id: str) -> str:
-    if RESOURCE_ID.fullmatch(event_id):
-        return event_id
-    return "smi:local/event/" + re.sub(
-        r"[^\w.-]", lambda match: f"({ord(match[0]):x})", event_id, flags=re.ASCII
-    )
 
 
 def _quantities(values: dict[str, Any]) -> Iterable[str]:
