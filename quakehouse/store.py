@@ -120,7 +120,7 @@ class Store:
             return read_status(connection, self.path)
 
     def study(self, name: str | None = None, *, new: FilePath | None = None) -> str:
-        """Lists the presets and stored studies, or gives one's TOML. `new` starts a study file at that path."""
+        """Lists the presets and stored studies, or gives one's TOML. `new` starts a study file there."""
         from quakehouse.warehouse.study_listing import describe_studies
 
         return describe_studies(self._file, name, new)
@@ -143,7 +143,7 @@ class Store:
         decluster: str | None = None,
         query: str | None = None,
     ) -> list[Path]:
-        """Writes the whole store as Parquet, or a selection in a catalog format, or CSEP grids. Gives the files."""
+        """Writes the whole store as Parquet, a selection in a catalog format, or CSEP grids."""
         from quakehouse.warehouse.export import export
 
         return export(

@@ -1,4 +1,4 @@
-"""Fixtures that every part of the suite uses. Real data is read from a `shared` folder beside the checkout."""
+"""Fixtures for the whole suite. Real data is read from a `shared` folder beside the checkout."""
 
 from pathlib import Path
 

@@ -26,9 +26,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def commands() -> Iterable[str]:
     yield "# Commands"
     yield (
-        "Each takes `--store PATH` (or `QUAKEHOUSE_STORE`; default `quakes.duckdb`). Results go to standard output, and "
-        "progress and warnings to standard error. The exit code is 1 after an error or a failed analysis, 2 after a "
-        "malformed command line, and 130 after Ctrl-C."
+        "Each takes `--store PATH` (or `QUAKEHOUSE_STORE`; default `quakes.duckdb`). Results go to "
+        "standard output, and progress and warnings to standard error. The exit code is 1 after an error or "
+        "a failed analysis, 2 after a malformed command line, and 130 after Ctrl-C."
     )
     for name, command in typer.main.get_command(cli.app).commands.items():
         description, _, example = inspect.cleandoc(command.help).partition("Example: ")
@@ -48,7 +48,10 @@ def tables() -> Iterable[str]:
         tempfile.TemporaryDirectory() as folder,
         StoreFile(Path(folder) / "new.duckdb").write(create=True) as connection,
     ):
-        about = "SELECT table_name, comment FROM duckdb_tables() UNION ALL SELECT view_name, comment FROM duckdb_views()"
+        about = """
+            SELECT table_name, comment FROM duckdb_tables()
+            UNION ALL SELECT view_name, comment FROM duckdb_views()
+        """
         comments = dict(connection.execute(about).fetchall())
         columns = connection.execute(
             "SELECT table_name, column_name, data_type, comment FROM duckdb_columns() ORDER BY column_index"
@@ -57,7 +60,7 @@ def tables() -> Iterable[str]:
             "SELECT function_name, parameters, comment FROM duckdb_functions() WHERE NOT internal ORDER BY 1"
         ).fetchall()
     yield "# Tables, views and macros"
-    yield "Times are UTC. Every result table also has `study` and `run_id`. `load` puts its tables in the schema `external`."
+    yield "Times are UTC. Every result table also has `study` and `run_id`."
     groups = {"Views": "views", "Result tables": "results", "Other tables": "tables"}
     for title, folder in groups.items():
         yield f"**{title}:** " + ", ".join(f"[{name}](#{name})" for name in schema.sql_files(folder))
@@ -93,11 +96,11 @@ def key_table(keys: Iterable[Key]) -> str:
 
 def study_reference() -> Iterable[str]:
     yield "# Study keys"
-    yield "Only `name` is required. A key with no default here is off, or takes its value from the data ([Studies](../studies.md))."
+    yield "A key with no default here is off, or [takes its value from the data](../studies.md#defaults)."
     for section, keys in study_keys():
         yield from (f"## [{section}]" if section else "## Top level", key_table(keys))
     yield "## Declustering methods"
-    yield 'Where a key takes a method, write its name, or a table such as `{ method = "double_link", days = 5 }`.'
+    yield 'Where a key takes a method, write its name or a table: `{ method = "double_link", days = 5 }`.'
     for method in AnyMethod.__args__:
         [(_, keys)] = study_keys(method)
         yield from (f"### {method().method}", key_table(key for key in keys if key.name != "method"))
@@ -119,7 +122,7 @@ def callable_row(name: str, function) -> list[str]:
 def python() -> Iterable[str]:
     yield "# Python"
     yield "## The store"
-    yield "`quakehouse.open(path)` gives a `Store`. A user's mistake raises a subclass of `quakehouse.QuakehouseError`."
+    yield "`quakehouse.open(path)` gives a `Store`. A user's mistake raises a `quakehouse.QuakehouseError`."
     methods = {
         name: value
         for name, value in vars(quakehouse.Store).items()
@@ -128,9 +131,9 @@ def python() -> Iterable[str]:
     yield table(["Method", "Does"], (callable_row(name, method) for name, method in methods.items()))
     yield "## Functions on arrays"
     yield (
-        "Import these from `quakehouse.analytics`; they need no store. Times are `datetime64`, `datetime`s or days as "
-        "numbers, and `rng` is a `numpy.random.Generator`. Too little data raises `quakehouse.InsufficientData`, or gives "
-        "NaN with a reason. Modules and names that aren't listed on this page are internal."
+        "Import these from `quakehouse.analytics`; they need no store. Times are `datetime64`, "
+        "`datetime`s or days as numbers, and `rng` is a `numpy.random.Generator`. Too little data raises "
+        "`quakehouse.InsufficientData`, or gives NaN with a reason."
     )
     yield table(
         ["Function", "Gives"], (callable_row(name, getattr(analytics, name)) for name in analytics.__all__)

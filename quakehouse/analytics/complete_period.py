@@ -55,7 +55,7 @@ def completeness_history(times: ArrayLike, magnitudes: ArrayLike) -> Completenes
 
 
 def _blocks(days: FloatArray) -> tuple[FloatArray, IntArray]:
-    """Each block's first day and first event. Years are joined, from the latest back, until there are enough."""
+    """Each block's first day and first event. Years are joined, latest first, until they hold enough."""
     first_year, last_year = np.floor(days[[0, -1]]).astype("datetime64[D]").astype("datetime64[Y]")
     new_years = as_days(np.arange(first_year + 1, last_year + 1))
     starts, edges, end = [], [], days.size
@@ -85,7 +85,7 @@ def _complete_bin(bins: IntArray) -> int:
 
 
 def _falls_short(counts: IntArray) -> bool:
-    """Whether the first two bins hold clearly fewer events than a geometric law fitted to the rest expects."""
+    """Whether the first two bins hold clearly fewer events than the law fitted to the rest expects."""
     tail = counts[2:]
     if tail.sum() < MIN_TAIL_EVENTS:
         return False

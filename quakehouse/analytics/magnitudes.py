@@ -15,7 +15,7 @@ HEAPED_MIN_EVENTS = 1000
 def to_steps(magnitudes: ArrayLike, step: float) -> IntArray:
     """The nearest whole number of steps; halves round up."""
     values = as_floats(magnitudes)
-    # The margin covers a half that was once a float32, without moving an unrounded value that is just below one.
+    # The margin lifts a half that was once a float32, but not an unrounded value just below a half.
     return np.floor((values + 1e-7 * np.abs(values) + 1e-9) / step + 0.5).astype(np.int64)
 
 
@@ -46,7 +46,7 @@ def is_heaped(magnitudes: ArrayLike) -> bool:
 
 
 def detect_step(magnitudes: ArrayLike) -> float:
-    """The precision at which to use these magnitudes: 0.1 if they are all, or heaped, on tenths; else 0.01."""
+    """The precision of these magnitudes: 0.1 if they are all, or heaped, on tenths; else 0.01."""
     values = as_floats(magnitudes)
     values = values[np.isfinite(values)]
     return 0.1 if share_on_tenths(values) == 1 or is_heaped(values) else 0.01

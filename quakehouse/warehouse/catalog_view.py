@@ -16,7 +16,7 @@ ORDER = ["time", "magnitude", "latitude", "longitude"]
 
 
 class CatalogView:
-    """`events` is in time order, the larger magnitude first. `start` and `end` are the midnights around it."""
+    """`events` is in time order, larger magnitude first. `start` and `end` are the midnights around it."""
 
     def __init__(
         self,

@@ -29,7 +29,8 @@ def attach(path: Path, mode: str) -> DuckDBPyConnection:
     try:
         spill = Path(tempfile.gettempdir()) / f"quakehouse-{os.urandom(8).hex()}"
         connection.execute(
-            f"SET temp_directory = {literal(str(spill))}; SET TimeZone = 'UTC'; SET enable_progress_bar = false;"
+            f"SET temp_directory = {literal(str(spill))}; SET TimeZone = 'UTC';"
+            "SET enable_progress_bar = false;"
             f"ATTACH {literal(str(path))} AS quakehouse_store (TYPE duckdb, {mode}); USE quakehouse_store"
         )
     except duckdb.Error as error:

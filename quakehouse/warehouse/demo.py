@@ -23,7 +23,10 @@ def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
     )
     [simulation] = read_sources([events])
     with store_file.write(create=True) as connection:
-        query = "SELECT simulated, list(sha256) FROM catalogs LEFT JOIN files USING (catalog) WHERE catalog = ? GROUP BY 1"
+        query = """
+            SELECT simulated, list(sha256) FROM catalogs LEFT JOIN files USING (catalog)
+            WHERE catalog = ? GROUP BY simulated
+        """
         for is_simulated, digests in connection.execute(query, [DEMO_CATALOG]).fetchall():
             if digests == [simulation.sha256]:
                 return

@@ -16,8 +16,8 @@ CHECKSUM_FACTOR = 0xBF58476D1CE4E5B9
 def check_integrity(file: BinaryIO, connection: DuckDBPyConnection) -> None:
     """Raises DuckDB's own error for a damaged block.
 
-    Reading every table is slow, so that is done only where a quick pass finds a checksum amiss. The quick pass
-    can't be the judge, since a block that is no longer in use may hold anything.
+    Reading every table is slow, so that is done only where a quick pass finds a checksum amiss. The quick
+    pass can't be the judge, since a block that is no longer in use may hold anything.
     """
     if not _checksums_hold(file):
         query = "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = current_database()"

@@ -1,4 +1,4 @@
-"""Drafts and temporary folders, known in one place so that an interrupted command can remove them as it leaves."""
+"""Drafts and temporary folders, listed so that an interrupted command can remove them as it leaves."""
 
 import os
 import shutil

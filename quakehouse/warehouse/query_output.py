@@ -60,7 +60,7 @@ def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
         + f" AS {identifier(name)}"
         for place, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
     )
-    query = f"SELECT to_json(quakehouse_row)::VARCHAR FROM (SELECT {columns} FROM quakehouse_result) quakehouse_row"
+    query = f"SELECT to_json(_row)::VARCHAR FROM (SELECT {columns} FROM quakehouse_result) AS _row"
     objects = _started(rows.query("quakehouse_result", query))
     out.write("[")
     for place, (text,) in enumerate(objects):

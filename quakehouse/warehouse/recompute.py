@@ -118,8 +118,8 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
     try:
         if view is None:
             raise StudyError(
-                f"The catalog {study.catalog!r} has no earthquake with a time, a position and a magnitude; "
-                "look at the view `events`, and ingest a file that has them."
+                f"The catalog {study.catalog!r} has no earthquake with a time, a position and a "
+                "magnitude; look at the view `events`, and ingest a file that has them."
             )
         work.selection, work.notes = select_events(connection, study, view)
     except StudyError as error:

@@ -43,7 +43,8 @@ def store_study(
     connection.execute("DELETE FROM studies WHERE study = ?", [study.name])
     connection.execute(
         f"""INSERT INTO studies ({", ".join(map(identifier, row))}, catalog_version)
-        VALUES ({", ".join(f"${name}" for name in row)}, (SELECT version FROM catalogs WHERE catalog = $catalog))""",
+        VALUES ({", ".join(f"${name}" for name in row)},
+            (SELECT version FROM catalogs WHERE catalog = $catalog))""",
         row,
     )
 

@@ -101,7 +101,7 @@ class Selection:
         return self.catalog.events.filter(self.mask & self.catalog.clusters(method).kept)
 
     def anchors(self, count: int, lead: timedelta = timedelta(0)) -> pl.DataFrame:
-        """The largest independent mainshocks, largest first, that have `lead` of complete data before them."""
+        """The largest independent mainshocks with `lead` of complete data before them, largest first."""
         eligible = self.declustered(GardnerKnopoff()).filter(pl.col("time") >= self.complete_start + lead)
         return eligible.sort("magnitude", descending=True, maintain_order=True).head(count)
 

@@ -176,8 +176,8 @@ class StoreFile:
                 connection.execute("CHECKPOINT quakehouse_store")
         except StoreError as error:
             raise StoreError(
-                f"Another program left unsaved changes in {self._foreign_log}, and they can't be merged while "
-                "the store is open elsewhere; close the other connections and try again."
+                f"Another program left unsaved changes in {self._foreign_log}, and they can't be merged "
+                "while the store is open elsewhere; close the other connections and try again."
             ) from error
 
     def _publish(self, original: os.stat_result | None) -> None:
@@ -191,8 +191,8 @@ class StoreFile:
         now = self.target.stat() if self.exists() else None
         if _identity(now) != _identity(original) or self._foreign_log.exists():
             raise StoreError(
-                f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it and run "
-                f"the command again. If no program has it open, look for a stray {self._foreign_log.name}."
+                f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it and "
+                f"try again. If no program has it open, look for a stray {self._foreign_log.name}."
             )
         self._draft.replace(self.target)
         _flush(self.target.parent)
@@ -204,8 +204,8 @@ class StoreFile:
         except (OSError, duckdb.Error) as error:
             if connections.is_disk_full(error):
                 raise StoreError(
-                    f"The disk is full, and {self.path} is unchanged; free some space (a write needs room for "
-                    "a second copy of the store) and try again."
+                    f"The disk is full, and {self.path} is unchanged; free some space (a write needs room "
+                    "for a second copy of the store) and try again."
                 ) from error
             if isinstance(error, duckdb.Error) and connections.is_damage(error):
                 raise connections.damaged(self.path, first_line(error)) from error

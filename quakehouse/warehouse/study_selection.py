@@ -79,9 +79,9 @@ def _drop_unusable(wanted: Filter, view: CatalogView) -> tuple[Filter, list[str]
 def _why_empty(name: str, applied: Filter, view: CatalogView) -> str:
     left = np.ones(view.events.height, dtype=bool)
     key = next(key for key, passes in applied.tests(view.events) if not (left := left & passes).any())
-    events = view.events
-    covered = f"{view.start:%Y-%m-%d} to {view.end:%Y-%m-%d}, M{events['magnitude'].min()!s} to {events['magnitude'].max()!s}"
+    magnitudes = view.events["magnitude"].to_numpy()
     return (
-        f"Study {name!r} selects no earthquakes: none is left after select.{key} (the catalog covers {covered}); "
+        f"Study {name!r} selects no earthquakes: none is left after select.{key} (the catalog covers "
+        f"{view.start.date()} to {view.end.date()}, M{magnitudes.min():g} to {magnitudes.max():g}); "
         "widen the selection, or choose another catalog."
     )

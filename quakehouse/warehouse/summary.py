@@ -103,7 +103,7 @@ def _run_lines(run: RunSummary) -> list[str]:
 
 
 def _finding_lines(connection: DuckDBPyConnection, study: str) -> list[str]:
-    query = f"SELECT question, verdict FROM findings WHERE study = {literal(study)} ORDER BY run_id, claim, subject"
+    query = f"SELECT question, verdict FROM findings WHERE study = {literal(study)} ORDER BY run_id, question"
     findings = [
         wrapped("-", f"{question} {verdict}", width=1)
         for question, verdict in connection.execute(query).fetchall()

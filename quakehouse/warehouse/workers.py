@@ -13,7 +13,7 @@ WORKER_WAIT_SECONDS = 60
 
 @contextmanager
 def threads() -> Iterator[Executor]:
-    """Threads suffice: the tasks spend their time in NumPy and SciPy, which release the interpreter's lock."""
+    """The tasks spend their time in NumPy and SciPy, which let other threads run meanwhile."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     executor = ThreadPoolExecutor(cores)
     try:

@@ -40,7 +40,8 @@ def filled(tmp_path_factory):
 
 def everything(store):
     listing = """
-        SELECT schema_name, table_name, list((column_name, data_type, is_nullable, comment) ORDER BY column_index)
+        SELECT schema_name, table_name,
+            list((column_name, data_type, is_nullable, comment) ORDER BY column_index)
         FROM duckdb_columns() WHERE NOT internal GROUP BY ALL
     """
     with store._file.read() as connection:

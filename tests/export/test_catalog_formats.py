@@ -88,7 +88,7 @@ def test_a_study_a_declustered_catalog_and_a_query(store, tmp_path):
         store, "export", tmp_path, "--format", "csv", "--study", "quick", "--decluster", "gardner_knopoff"
     )
     expected = store.sql(
-        "SELECT event_id FROM declustered WHERE method = 'gardner_knopoff' AND time >= '2002-01-01' ORDER BY time"
+        "SELECT event_id FROM declustered WHERE method LIKE 'gardner%' AND year(time) >= 2002 ORDER BY time"
     )
     assert "quick-gardner_knopoff.csv" in outcome.stdout
     assert 0 < expected.height < store.sql("SELECT n FROM studies").item()

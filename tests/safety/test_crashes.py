@@ -22,7 +22,7 @@ WRITES = {
     "load": (["load", "more.csv", "--table", "t"], "SELECT count(*) = 300 FROM external.t"),
     "migration": (
         ["sql", "select 1"],
-        "SELECT bool_and(quality = 'migrated') AND (SELECT format_version > $1 FROM store_format) FROM records",
+        "SELECT bool_and(quality = 'migrated' AND format_version > $1) FROM records, store_format",
     ),
 }
 STOPS = [

@@ -94,7 +94,7 @@ def test_a_missing_store_is_not_created(store, command):
 
 
 def test_sql_formats(filled, tmp_path):
-    query = "select 1.5 as x, '=1+1' as \"@y\", '-2.5' as z, null as n, 'nan'::double as f, timestamp '1011-01-01' as t"
+    query = "select 1.5 x, '=1+1' \"@y\", '-2.5' z, null n, 'nan'::double f, timestamp '1011-01-01' t"
     rows = list(csv.reader(io.StringIO(invoke(filled, "sql", query, "--format", "csv").stdout)))
     assert rows == [
         ["x", "'@y", "z", "n", "f", "t"],

@@ -20,7 +20,8 @@ PROMISED_COLUMNS = {
     "recurrence": "magnitude, distribution, elapsed_years, horizon_years, probability",
     "pi_map": "t1, t2, longitude, latitude, delta_p, relative_intensity",
     "pi_span": "t1, t2, log_likelihood, skill, skill_baseline",
-    "ttf_fit": "event_id, time, magnitude, radius_km, n_pre_events, k, m, predicted_time, predicted_magnitude, p_calibrated",
+    "ttf_fit": "event_id, time, magnitude, radius_km, n_pre_events, k, m, "
+    "predicted_time, predicted_magnitude, p_calibrated",
 }
 OVERALL_B = "SELECT b FROM b_value WHERE period = 'all' AND method = 'aki' ORDER BY mc LIMIT 1"
 

@@ -80,10 +80,12 @@ def test_bounding_box_takes_the_narrow_way_round():
 
 def test_everything_has_a_comment(connection):
     query = """
-        SELECT table_name || '.' || column_name FROM duckdb_columns() WHERE NOT internal AND coalesce(comment, '') = ''
+        SELECT table_name || '.' || column_name FROM duckdb_columns()
+            WHERE NOT internal AND coalesce(comment, '') = ''
         UNION ALL SELECT table_name FROM duckdb_tables() WHERE coalesce(comment, '') = ''
         UNION ALL SELECT view_name FROM duckdb_views() WHERE NOT internal AND coalesce(comment, '') = ''
-        UNION ALL SELECT function_name FROM duckdb_functions() WHERE NOT internal AND coalesce(comment, '') = ''
+        UNION ALL SELECT function_name FROM duckdb_functions()
+            WHERE NOT internal AND coalesce(comment, '') = ''
     """
     assert connection.execute(query).fetchall() == []
 
@@ -115,7 +117,8 @@ def test_named_regions_and_windows(store):
     store.sql(
         """
         INSERT INTO regions VALUES ('west', 10, 45, 11, 47, NULL), ('frame', NULL, NULL, NULL, NULL,
-            [[[9, 44], [13, 44], [13, 48], [9, 48]], [[10.5005, 45.5005], [11.5005, 45.5005], [11.5005, 46.5005], [10.5005, 46.5005]]]);
+            [[[9, 44], [13, 44], [13, 48], [9, 48]],
+             [[10.5005, 45.5005], [11.5005, 45.5005], [11.5005, 46.5005], [10.5005, 46.5005]]]);
         INSERT INTO time_windows VALUES ('2001', '2001-01-01', '2002-01-01')
         """,
         write=True,

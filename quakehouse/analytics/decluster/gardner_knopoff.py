@@ -79,7 +79,7 @@ def gardner_knopoff(
 
 
 def _first_claims(batch: IntArray, claimer: IntArray, claimed: IntArray, n: int) -> tuple[IntArray, IntArray]:
-    """The claims that stand: `claimer` counts within the batch, in rising order, and `claimed` in the catalog."""
+    """The claims that stand. `claimer` indexes the batch, and rises; `claimed` indexes the catalog."""
     turn = np.full(n, batch.size)
     turn[batch] = np.arange(batch.size)
     claimed_turn = turn[claimed]

@@ -29,9 +29,11 @@ TABLES_QUERY = """
     WHERE database_name = current_database() ORDER BY schema_name != 'main', table_oid
 """
 COMMENTS_QUERY = """
-    SELECT 'TABLE', [schema_name, table_name], comment FROM duckdb_tables() WHERE database_name = current_database()
+    SELECT 'TABLE', [schema_name, table_name], comment
+    FROM duckdb_tables() WHERE database_name = current_database()
     UNION ALL SELECT 'VIEW', [schema_name, view_name], comment FROM duckdb_views() WHERE NOT internal
-    UNION ALL SELECT 'COLUMN', [schema_name, table_name, column_name], comment FROM duckdb_columns() WHERE NOT internal
+    UNION ALL SELECT 'COLUMN', [schema_name, table_name, column_name], comment
+    FROM duckdb_columns() WHERE NOT internal
 """
 
 
@@ -77,8 +79,8 @@ def _write_files(connection: DuckDBPyConnection, draft: Path) -> dict[str, Any]:
         for key, label in labels.items()
     }
     connection.execute(
-        f"""COPY (SELECT *, year(time) AS year FROM events)
-        TO {literal(str(draft / "events"))} (FORMAT parquet, COMPRESSION zstd, PARTITION_BY (catalog, year))"""
+        f"""COPY (SELECT *, year(time) AS year FROM events) TO {literal(str(draft / "events"))}
+        (FORMAT parquet, COMPRESSION zstd, PARTITION_BY (catalog, year))"""
     )
     (draft / SCHEMA).write_text(_definitions(connection), encoding="utf-8")
     files = sorted(path for path in draft.rglob("*") if path.is_file())

@@ -1,4 +1,4 @@
-"""QuakeML 1.2. What its schema has no place for goes in `quakehouse:column` elements, which our reader takes back."""
+"""QuakeML 1.2. What its schema has no place for goes in `quakehouse:column` elements."""
 
 import re
 from collections.abc import Iterable
@@ -36,8 +36,8 @@ EVENT_TYPES |= {
 
 def write_quakeml(rows: Rows, path: Path) -> None:
     events = rows.select(
-        f"""event_id, {ISO_TIME} AS time, latitude, longitude, round(depth_km * 1000, 6) AS depth_m, magnitude,
-        magnitude_type, event_type, quality, extra"""
+        f"""event_id, {ISO_TIME} AS time, latitude, longitude, round(depth_km * 1000, 6) AS depth_m,
+        magnitude, magnitude_type, event_type, quality, extra"""
     )
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(OPENING)

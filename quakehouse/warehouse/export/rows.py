@@ -73,7 +73,8 @@ def stage_rows(connection: DuckDBPyConnection, query: str) -> Rows:
         raise InputError("The selection holds no earthquakes, so there is nothing to export; widen it.")
     keys = """
         SELECT key FROM (
-            SELECT unnest(map_keys(extra)) AS key, generate_subscripts(map_keys(extra), 1) AS place FROM export_rows
+            SELECT unnest(map_keys(extra)) AS key, generate_subscripts(map_keys(extra), 1) AS place
+            FROM export_rows
         )
         GROUP BY key ORDER BY max(place), key
     """

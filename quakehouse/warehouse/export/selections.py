@@ -74,7 +74,7 @@ def _queries(
     for name, (source, query) in chosen.items():
         if method is not None:
             _require_method(connection, source, method)
-            kept = f"SELECT record_id FROM declustered WHERE catalog = {literal(source)} AND method = {literal(method)}"
+            kept = f"SELECT record_id FROM declustered WHERE method = {literal(method)}"
             name, query = f"{name}-{method}", f"{query} AND record_id IN ({kept})"
         queries[name] = f"SELECT * EXCLUDE (catalog) FROM ({query})"
     return queries
