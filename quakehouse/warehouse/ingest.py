@@ -91,13 +91,15 @@ def store_files(
         if earlier:
             remove_files(connection, catalog, list(earlier))
         merge = add_file(connection, catalog, file)
-        if merge.n_clashes:
-            clash = (
-                f"{merge.n_clashes:,} of its ids already belong to events at another time or place; "
-                "both were kept, the new ones under made ids. Give each agency its own --catalog"
-            )
-            log.warning("%s: %s", Path(file.path).name, clash)
-            file = replace(file, warnings=[*file.warnings, clash])
+        doubts = {
+            "of its ids already belong to events at another time or place": merge.n_clashes,
+            "of its events look like earlier ones that have other ids": merge.n_lookalikes,
+        }
+        for doubt, count in doubts.items():
+            if count:
+                warning = f"{count:,} {doubt}, and both were kept; give each agency its own --catalog"
+                log.warning("%s: %s", Path(file.path).name, warning)
+                file = replace(file, warnings=[*file.warnings, warning])
         reports.append(report_on(file, catalog, "replaced" if earlier else "stored", merge.pairs.height))
     return reports
 

@@ -12,8 +12,8 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse import catalogs, revisions
+from quakehouse.warehouse.readers.contract import EXTRA_SEPARATOR
 from quakehouse.warehouse.readers.headers import distinct_headers
-from quakehouse.warehouse.readers.normalise import EXTRA_SEPARATOR
 from quakehouse.warehouse.readers.parse import ParsedFile
 
 # A whole number of DuckDB's row groups, which it then writes once, straight to the file.

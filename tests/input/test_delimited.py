@@ -45,6 +45,11 @@ SPELLINGS = {
     "big5": ("地震時間,緯度,經度,深度,規模\n" + ROW).encode("big5"),
     "gbk": ("发震时刻,纬度,经度,深度,震级\n" + ROW).encode("gbk"),
     "utc beside local": "Local time,UTC time,lat,lon,depth,mag\n2020-03-14 09:02:03.5," + ROW,
+    "row of units": HEADER + "UTC,deg,deg,m,\n" + ROW.replace("10.5", "10500"),
+    "minutes and hemisphere apart": "time,lat_deg,lat_min,NS,lon,EW,depth,mag\n"
+    + ROW.replace("23.5,-121.25", "23,30,N,121.25,W"),
+    "footnotes": HEADER + ROW + "Times are UTC.\n" * 5,
+    "code fence": "```\n" + HEADER + ROW + "```\n",
     "commas in a place": "place,time,lat,lon,depth,mag\nParkfield, CA," + ROW,
     "line break in a cell": HEADER.replace("\n", ",note\n") + ROW.replace("\n", ',"felt,\n""widely"""\n'),
 }
@@ -117,6 +122,8 @@ def test_an_ambiguous_file_names_the_option_that_cures_it(read, content, message
         ("date,time,lat,lon\n2020/3/14,49:16.2,1,2\n", "lost its hours"),
         (HEADER + ROW.replace("23.5", "23500") * 5, "decimal points"),
         (HEADER + ROW.replace(".", ","), "fields where 5 are expected"),
+        ("year,doy,lat,lon\n2020,74,1,2\n", "--column time="),
+        ("<!DOCTYPE html><html><body>503</body></html>", "web page"),
         (HEADER + "12.5,1,2,3,4\n", "not dates"),
         (gzip.compress((HEADER + ROW).encode())[:-9], "cut short"),
     ],
@@ -158,3 +165,9 @@ def test_zero_magnitude_is_none_where_it_is_a_spike(read, zeros, is_real):
 
 def test_placeholders_are_none(read):
     assert read(HEADER + "2020-01-01 00:00:01,0,0,-999,-9.9\n")[0][1:] == (None,) * 4
+
+
+def test_one_whole_stamp_among_dates_does_not_cost_the_others_their_time_of_day(read):
+    stamp = "1975-02-23T02:58:41Z"
+    text = "Date,Time,lat,lon\n" + "02/22/1975,13:44:18,1,2\n" * 2 + f"{stamp},{stamp},1,2\n"
+    assert [str(row[0]) for row in read(text)][1:] == ["1975-02-22 13:44:18", "1975-02-23 02:58:41"]

@@ -12,6 +12,7 @@ from quakehouse.warehouse.readers.sources import Source
 LINE = "\x01line"
 PROBLEM = "\x01problem"
 
+EXTRA_SEPARATOR = "\x1f"
 BATCH_ROWS = 100_000
 
 
@@ -59,3 +60,7 @@ def numbered(frame: pl.DataFrame, first: int = 1) -> pl.DataFrame:
 
 def own_columns(frame: pl.DataFrame) -> list[str]:
     return [name for name in frame.columns if name not in (LINE, PROBLEM)]
+
+
+def as_text(header: str) -> pl.Expr:
+    return pl.col(header).cast(pl.String).str.strip_chars().fill_null("")

@@ -49,7 +49,7 @@ def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, Layout
             layout = find_layout(
                 [_join_units(row) for row in rows] if separator == SPACES else rows, options.columns
             )
-            if layout and (len(layout.headers) > 1 or separator == SPACES):
+            if layout and (len(layout.headers) > 1 or (separator == SPACES and not found)):
                 found[separator] = layout
     if not found:
         raise InputError("it holds no rows; check that the download or export finished.")

@@ -1,5 +1,6 @@
 """Decides which column holds each field: the user's choice, else the best header."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -31,6 +32,7 @@ DIALECTS = [
     Dialect("fdsn_text", "eventid time latitude longitude depthkm magtype", "UTC"),
     Dialect("gdms", "date time lat lon ml nstn trms", "UTC"),
     Dialect("cwa_felt", "編號 地震時間 經度 緯度 規模 深度", "UTC+08:00"),
+    Dialect("jma_felt", "地震の発生日 地震の発生時刻 緯度 経度", "UTC+09:00"),
     Dialect("iscgem_csv", "date lat lon smajax sminax mw", "UTC"),
     Dialect("hmtk_csv", "eventid agency year month day longitude latitude magnitude"),
     Dialect("pycsep_csv", "lon lat timestring catalogid eventid", "UTC"),
@@ -43,6 +45,7 @@ class Fields:
     time: dict[str, str]  # Header by time field.
     other: dict[str, str]  # Header by field.
     scales: list[str]  # Columns of one magnitude scale each, to choose from if there is no preferred one.
+    continued: dict[str, list[str]]  # For a coordinate's header, those of its minutes, seconds or hemisphere.
     dialect: Dialect | None
 
 
@@ -89,7 +92,11 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int]) -> Field
         raise _not_found(rows.select(headers), missing)
     keys = {key(header) for header in headers}
     dialect = next((dialect for dialect in DIALECTS if keys >= set(dialect.headers.split())), None)
-    return Fields(time, other, scales, dialect)
+    used = {*time.values(), *other.values()}
+    continued = {
+        other[field]: _continuations(rows, other[field], used) for field in ("latitude", "longitude")
+    }
+    return Fields(time, other, scales, continued, dialect)
 
 
 def _find_column(headers: list[str], field: str, column: str) -> str:
@@ -123,6 +130,23 @@ def _resolve_short_names(headers: list[str], named: dict[str, list[str]]) -> Non
                 if not named[other]:
                     del named[other]
             named[field] = [headers[at]]
+
+
+def _continuations(rows: pl.DataFrame, coordinate: str, used: set[str]) -> list[str]:
+    """The columns after a coordinate's degrees that hold the rest of it."""
+    headers, found = own_columns(rows), []
+    for header in headers[headers.index(coordinate) + 1 :][:3]:
+        is_part = re.fullmatch(
+            r"(la?t|lo?n|lo?ng)(itude)?(min|sec)(utes?|onds?|s)?|(min|sec)\d?", key(header)
+        )
+        letters = rows[header].head(1000).cast(pl.String).str.strip_chars().drop_nulls()
+        is_hemisphere = len(letters) and letters.is_in(["N", "S", "E", "W"]).all()
+        if header in used or not (is_part or is_hemisphere):
+            break
+        found.append(header)
+        if is_hemisphere:
+            break
+    return found
 
 
 def _holds_scales(values: pl.Series) -> bool:

@@ -45,6 +45,7 @@ SCALE = re.compile(
     r"(?:magnitude|mag)?(m(?:w[a-z]{0,2}|l[a-z]{0,2}|b(?:lg)?|s|d|c|j|jma|v|n))(?:mag|magnitude)?"
 )
 SCALE_WORDS = {"localmagnitude": "ML", "momentmagnitude": "Mw", "芮氏規模": "ML"}
+USUAL_CASE = {name.lower(): name for name in ("ML", "Mw", "Ms", "mb", "Md", "Mc", "Mj")}
 ZONE_HOURS = {"utc": 0, "gmt": 0, "ut": 0, "z": 0, "jst": 9, "kst": 9, "wib": 7, "wita": 8, "wit": 9}
 ZONE_HOURS |= {"北京时间": 8, "台灣時間": 8, "臺灣時間": 8, "tsi": 3}
 LOCAL_WORDS = {"local", "lokal", "locale", "yerel", "lt"}
@@ -109,7 +110,8 @@ def meaning(header: str) -> Meaning | None:
 
 
 def scale_name(header: str) -> str:
-    return SCALE_WORDS.get(key(header)) or re.sub(r"(?i)mag(nitude)?|[\W_]", "", header)
+    name = SCALE_WORDS.get(key(header)) or re.sub(r"(?i)mag(nitude)?|[\W_]", "", header)
+    return USUAL_CASE.get(name.lower(), name) if name != "mB" else name
 
 
 def known_header_count(cells: Iterable[str], *, ascii_too: bool = True) -> int:

@@ -25,7 +25,8 @@ BODY_NAMES = ("body", "data", "rows")
 
 
 def is_json(source: Source) -> bool:
-    return re.match(r'\s*(\{\s*("|\}|$)|\[\s*([\[\]{]|$))', source.preview) is not None
+    """Also with a comment or a code fence above, so that the message is about that."""
+    return re.match(r'\s*(?:(?://|```).*\s+)*+(\{\s*("|\}|$)|\[\s*([\[\]{]|$))', source.preview) is not None
 
 
 def is_geojson(source: Source) -> bool:
@@ -152,13 +153,17 @@ def _with_usgs_times(batches: Iterator[pl.DataFrame]) -> Iterator[pl.DataFrame]:
     is_usgs = None
     for batch in batches:
         if is_usgs is None:
-            is_usgs = {"time", "mag", "magType"} <= set(batch.columns) and batch["time"].str.contains(
-                r"^-?\d+$"
-            ).any()
+            is_usgs = {"time", "mag"} <= set(batch.columns) and _counts_milliseconds(batch)
         if is_usgs:
             time = from_microseconds(pl.col("time").cast(pl.Float64, strict=False) * 1000)
             batch = batch.with_columns(time=time.dt.replace_time_zone("UTC"))
         yield batch
+
+
+def _counts_milliseconds(batch: pl.DataFrame) -> bool:
+    clocks = [batch[name] for name in ("time", "updated") if name in batch.columns]
+    is_count = batch["time"].str.contains(r"^-?\d+$").any()
+    return bool(is_count) and any(clock.str.contains(r"^-?\d{11,13}$").any() for clock in clocks)
 
 
 GEOJSON = Format("geojson", is_geojson, read_geojson)

@@ -106,4 +106,6 @@ class Scanner:
     def _damaged(self, cause: str, at: int) -> InputError:
         line = self._lines_passed + self._text.count("\n", 0, at) + 1
         cause = cause.removesuffix(" at").removesuffix(" starting")
-        return InputError(f"its JSON is cut short or damaged (line {line:,}: {cause}); download it again.")
+        # A byte of a Japanese or Chinese character can look like a backslash.
+        cure = "if it isn't UTF-8, pass --encoding" if "escape" in cause else "mend it or download it again"
+        return InputError(f"its JSON is cut short or damaged (line {line:,}: {cause}); {cure}.")

@@ -6,10 +6,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse.readers.headers import distinct_headers, key, known_header_count
+from quakehouse.warehouse.readers.headers import distinct_headers, key, known_header_count, meaning
 from quakehouse.warehouse.readers.limits import MAX_COLUMNS
 
 ROWS_SEARCHED = 300
+UNIT = re.compile(r"(?i)[(\[]?(k?m|deg(rees)?|°[NE]?|utc|gmt)[)\]]?")
 VALUE = re.compile(r"[-+−]?[\d.,]*\d[\d.,:/ TZ+-]*(e[-+]?\d+)?")
 
 
@@ -39,7 +40,15 @@ def find_layout(rows: Sequence[Sequence[str]], columns: Mapping[str, str | int])
 
     def headed(index: int) -> Layout:
         cells = [rows[index][0].lstrip("#% "), *rows[index][1:]]
-        return Layout(distinct_headers(cells), index + 1, known(index), regularity(len(cells), index + 1))
+        first_row = index + 1
+        units = rows[first_row] if first_row < len(rows) else []
+        if len(units) == len(cells) and _is_units(units):
+            cells = [
+                f"{cell} ({unit.strip('()[]')})" if unit and meaning(cell) else cell
+                for cell, unit in zip(cells, units, strict=True)
+            ]
+            first_row += 1
+        return Layout(distinct_headers(cells), first_row, known(index), regularity(len(cells), first_row))
 
     # A comment that lists the columns in prose must not win over the header below it.
     candidates = [index for index in range(min(first_data + 1, len(rows))) if known(index) >= 3]
@@ -54,6 +63,10 @@ def find_layout(rows: Sequence[Sequence[str]], columns: Mapping[str, str | int])
     if 2 * _count_values(rows[first]) < min(filled, 4) or (first_data < len(rows) and first < first_data):
         return headed(first)
     return Layout(distinct_headers([None] * width), first, 0, regularity(width, first), has_header=False)
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    return not _count_values(row) and any(UNIT.fullmatch(cell) for cell in row)
 
 
 def _count_values(row: Sequence[str]) -> int:

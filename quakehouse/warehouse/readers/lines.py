@@ -31,7 +31,9 @@ class Block:
         return numbered(text.to_frame(), self.first_line)
 
     def data_lines(self) -> pl.DataFrame:
-        return self.lines().filter(pl.col("text").str.contains(r"^\s*[^\s#%]"))
+        """Without comments and blank lines, and with plain spaces where a web page put no-break ones."""
+        plain = Block(self.text.replace("\xa0", " "), self.first_line)
+        return plain.lines().filter(pl.col("text").str.contains(r"^\s*[^\s#%`]"))
 
 
 def blocks(source: Source, encoding: str | None, warnings: list[str]) -> Iterator[Block]:

@@ -7,25 +7,24 @@ import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse.readers import values
-from quakehouse.warehouse.readers.contract import LINE, PROBLEM, ReadOptions, Table, own_columns
+from quakehouse.warehouse.readers.contract import (
+    EXTRA_SEPARATOR,
+    LINE,
+    PROBLEM,
+    ReadOptions,
+    Table,
+    as_text,
+    own_columns,
+)
+from quakehouse.warehouse.readers.damage import set_aside
 from quakehouse.warehouse.readers.event_types import is_known_non_earthquake
 from quakehouse.warehouse.readers.fields import Fields, choose_fields
 from quakehouse.warehouse.readers.headers import meaning, scale_name
-from quakehouse.warehouse.readers.lines import CUT_SHORT
-from quakehouse.warehouse.readers.numbers import is_missing, parse_numbers, uses_decimal_comma
+from quakehouse.warehouse.readers.numbers import parse_numbers, uses_decimal_comma
 from quakehouse.warehouse.readers.origin_times import read_origin_times
 
 # Until they are stored, a row's other columns are one string, which takes a fraction of the memory.
 EXTRA = "\x01extra"
-EXTRA_SEPARATOR = "\x1f"
-RANGES = {
-    "latitude": (-90, 90),
-    "longitude": (-180, 360),
-    "depth_km": (-12, values.DEEPEST_KM),
-    "magnitude": (-9, 10),
-}
-MAX_BAD_SHARE = 0.05
-FEW_BAD_ROWS = 3
 FORMULA_GUARD = r"(^|\x1f)'('*[-=+@\t\r])"
 
 
@@ -53,16 +52,14 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
 
     times, timezone = read_origin_times(rows, fields.time, table, options)
     events = _read_values(rows, columns, table, options).with_columns(time=times)
-    problems = _problems(rows, events, columns, fields.time)
-    rejects = _rejects(rows, problems)
-    _refuse_systematic_damage(rejects, rows.height, table)
+    problems, rejects = set_aside(rows, events, columns, fields.time, table)
 
     is_trusted = table.has_ids or dialect == "quakehouse" or "event_id" in options.columns
     ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
     kept_too = [header for header in fields.scales if header != columns["magnitude"]]
     kept_too += [columns["status"]] if "status" in columns else []
     packed = [pl.col(EXTRA)] if extra_headers else []
-    packed += map(_as_extra, kept_too)
+    packed += map(as_text, kept_too)
     if ids.null_count() > events["event_id"].null_count():
         packed.append(
             pl.when(pl.lit(ids).is_null())
@@ -101,11 +98,15 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
     extra_headers: list[str] = []
     gathered = []
     for batch in chain([first], batches):
+        for header, parts in fields.continued.items():
+            if parts and {header, *parts} <= set(batch.columns):
+                whole = pl.concat_str(map(as_text, [header, *parts]), separator=" ")
+                batch = batch.with_columns(whole.alias(header)).drop(parts)
         extra_headers += [name for name in own_columns(batch) if name not in needed + extra_headers]
         absent = [name for name in [*needed, *extra_headers, PROBLEM] if name not in batch.columns]
         batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
         packed = pl.concat_str(
-            [_as_extra(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
+            [as_text(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
         )
         batch = batch.select(*needed, LINE, PROBLEM, packed.alias(EXTRA))
         gathered.append((_without_blank_rows(batch, needed), len(extra_headers)))
@@ -124,13 +125,9 @@ class NoEvents(InputError):
     """A file that is sound but empty, as the answer to a query may be."""
 
 
-def _as_extra(header: str) -> pl.Expr:
-    return pl.col(header).cast(pl.String).str.strip_chars().fill_null("")
-
-
 def _without_blank_rows(batch: pl.DataFrame, needed: list[str]) -> pl.DataFrame:
     def is_blank(name: str) -> pl.Expr:
-        return _as_extra(name) == "" if batch[name].dtype == pl.String else pl.col(name).is_null()
+        return as_text(name) == "" if batch[name].dtype == pl.String else pl.col(name).is_null()
 
     if not batch.select(is_blank(needed[0]).any()).item():
         return batch
@@ -191,64 +188,6 @@ def _read_values(
     )
 
 
-def _problems(
-    rows: pl.DataFrame, events: pl.DataFrame, columns: dict[str, str], time: dict[str, str]
-) -> pl.Series:
-    """Why each row can't be used, or null."""
-    is_sound = pl.all_horizontal(
-        pl.col("time").dt.year().is_between(1, 9999).fill_null(False),
-        *(pl.col(field).is_between(*bounds).fill_null(True) for field, bounds in RANGES.items()),
-    )
-    bad = (~events.select(is_sound).to_series() & rows[PROBLEM].is_null()).arg_true()
-    if bad.is_empty():
-        return rows[PROBLEM]
-    written, read = rows[bad], events[bad]
-    when = pl.concat_str(map(_as_extra, time.values()), separator=" ").str.head(60)
-    has_time = pl.lit(read["time"]).dt.year().is_between(1, 9999).fill_null(False)
-    reasons = [
-        pl.when(is_missing(when)).then(pl.lit("no time")),
-        pl.when(~has_time).then(pl.format("time '{}' is not a valid date and time", when)),
-    ]
-    for field, (low, high) in RANGES.items():
-        if field in columns:
-            number, text = pl.lit(read[field]), _as_extra(columns[field]).str.head(40)
-            reasons += [
-                pl.when(number.is_nan()).then(pl.format(f"{field} '{{}}' is not a number", text)),
-                pl.when(~number.is_between(low, high)).then(
-                    pl.format(f"{field} '{{}}' is outside {low:g} to {high:g}", text)
-                ),
-            ]
-    return rows[PROBLEM].clone().scatter(bad, written.select(pl.coalesce(reasons)).to_series())
-
-
-def _rejects(rows: pl.DataFrame, problems: pl.Series) -> pl.DataFrame:
-    bad = rows.with_columns(problems.alias(PROBLEM))[problems.is_not_null().arg_true()]
-    cells = pl.concat_str(map(_as_extra, own_columns(bad)), separator=EXTRA_SEPARATOR)
-    text = cells.str.strip_chars_end(EXTRA_SEPARATOR).str.replace_all(EXTRA_SEPARATOR, " | ", literal=True)
-    return bad.select(line=LINE, reason=pl.col(PROBLEM).str.replace_all(r"[\x00-\x1f]", " "), text=text)
-
-
-def _refuse_systematic_damage(rejects: pl.DataFrame, total: int, table: Table) -> None:
-    bad = rejects.height
-    if 2 * bad <= total and (bad <= FEW_BAD_ROWS or bad <= MAX_BAD_SHARE * total):
-        return
-    line, reason, _ = rejects.row(0)
-    if reason == CUT_SHORT:
-        cure = "download it again"
-    elif reason.startswith("depth_km") and "outside" in reason:
-        cure = "check the sign of the depths, and give their unit with --depth-unit"
-    elif "outside" in reason:
-        cure = (
-            "if a spreadsheet lost or moved the decimal points, ingest the original download; "
-            "if columns are swapped, name them with --column"
-        )
-    elif reason.startswith("time"):
-        cure = "write times as 2024-04-03 07:58:09, or see --date-order and --column time=HEADER"
-    else:
-        cure = "mend the file, or name the right columns with --column"
-    raise InputError(f"{bad:,} of {total:,} rows are damaged ({table.row_name} {line:,}: {reason}); {cure}.")
-
-
 def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:
     """An id identifies an event only where it is unique, and is not the row's number."""
     if ids.null_count() == len(ids):
@@ -256,6 +195,8 @@ def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:
     if not is_trusted and values.is_row_counter(ids):
         table.notes.append("its ids only count the rows, so events get ids made from their values")
         return ids.clear(len(ids))
+    if ids.head(100).str.contains(r"^\d+\.0$").any():  # Whole numbers that passed through floats.
+        ids = ids.str.strip_suffix(".0")
     ids = ids.set(ids.is_in(["None", "null", "NULL", "NaN", "nan", "NA", "-"]).fill_null(False), None)
     known = ids.drop_nulls()
     if known.hash().n_unique() == len(known):

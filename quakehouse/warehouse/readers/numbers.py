@@ -2,7 +2,9 @@
 
 import polars as pl
 
-MISSING = r"(?i)^(|n/?a|nan|nat|none|null|nil|<na>|#n/a|\\n|unk(nown)?|no calculable|不明|[-–—.?*_ ]+)$"
+MISSING = (
+    r"(?i)^(|n/?a|nan|nat|none|null|nil|<na>|#n/a|\\n|unk(nown)?|no calculable|en revisi.n|不明|[-–—.?*_ ]+)$"
+)
 NEGATIVE_HEMISPHERES = {"latitude": "S|LS|南緯|南纬", "longitude": "W|O|BB|西經|西经"}
 POSITIVE_HEMISPHERES = {"latitude": "N|LU|北緯|北纬", "longitude": "E|BT|東經|东经"}
 DEGREES = (

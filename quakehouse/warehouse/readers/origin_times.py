@@ -58,7 +58,7 @@ def kind_of(values: pl.Series) -> str:
         .otherwise(pl.lit("other"))
     ).to_series()
     commonest = kinds.mode().sort()[0]
-    return "stamp" if commonest in ("date", "other") and (kinds == "stamp").any() else commonest
+    return "stamp" if commonest == "other" and (kinds == "stamp").any() else commonest
 
 
 def choose_time_columns(
@@ -103,7 +103,10 @@ def choose_time_columns(
         return {"date": date, "time": unread} if unread else {"date": date}
     if only := (candidates[0] if stated else number or best("other", "empty")):
         return {"time": only}
-    return {"year": parts["year"]} if "year" in parts and not clock else {}
+    # Whole years alone more likely mean that the other headers weren't recognised.
+    decimal = [name for name in named.get("year", []) if (parse_numbers(rows[name]) % 1 > 0).any()]
+    year = given.get("year") or next(iter(decimal), None)
+    return {"year": year} if year and not clock else {}
 
 
 def _preference(values: pl.Series) -> tuple[int, int]:
@@ -136,6 +139,8 @@ def read_origin_times(
     """UTC times, null where unreadable, and which zone they were read in, and why."""
     written = _as_written(rows, columns, table, options)
     local, offset = written["local"], written["offset"]
+    if not {"time", "hour"} & set(columns) and (local == local.dt.truncate("1d")).all():
+        table.warnings.append("it gives dates but no time of day, so every event is at 00:00; see --column")
     marked = times.utc_as_marked(written)
     if not (offset.is_null() & local.is_not_null()).any():
         if options.timezone:
@@ -183,8 +188,8 @@ def _as_written(
     if set(columns) == {"year"}:
         table.notes.append("times are decimal years")
         return unmarked(times.from_decimal_years(part("year")))
-    if "time" not in columns and "hour" not in columns:
-        table.warnings.append("it gives dates but no time of day, so every event is at 00:00")
+    if "time" not in columns and "hour" in columns and "minute" not in columns:
+        table.warnings.append("no column of minutes was found; if there is one, pass --column minute=HEADER")
     seconds = times.clock_seconds(*(part(field).fill_null(0) for field in CLOCK_PARTS))
     if "year" in columns:
         start = unmarked(_from_parts(part("year"), part("month"), part("day"), seconds, table))
@@ -199,11 +204,11 @@ def _as_written(
                 return start.with_columns(pl.col("local") + pl.duration(microseconds=(seconds * 1e6).round()))
             dates = start["local"].dt.date().cast(pl.String)
     dates = dates.str.strip_chars()
-    if dates.head(200).str.contains(MIDNIGHT).any():
+    if dates.str.contains(":", literal=True).any():
         dates = dates.str.replace(MIDNIGHT, "")
-    return times.parse_stamps(
-        dates + " " + _clock_text(rows[columns["time"]]), options.date_order, table.notes
-    )
+    stamps = dates + " " + _clock_text(rows[columns["time"]])
+    is_stamp = dates.str.contains(":", literal=True).fill_null(False)  # Some rows may have both in one cell.
+    return times.parse_stamps(dates.zip_with(is_stamp, stamps), options.date_order, table.notes)
 
 
 def _from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, seconds: pl.Expr, table: Table) -> pl.Expr:

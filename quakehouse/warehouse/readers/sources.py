@@ -85,7 +85,8 @@ class Source:
     @cached_property
     def data_lines(self) -> list[str]:
         """The first few lines that are neither blank nor comments."""
-        return [line for line in self.preview.splitlines() if line.strip() and line[0] not in "#%"][:20]
+        lines = self.preview.replace("\xa0", " ").splitlines()
+        return [line for line in lines if line.strip() and line[0] not in "#%`"][:20]
 
     @cached_property
     def sha256(self) -> str:
