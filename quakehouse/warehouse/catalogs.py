@@ -57,8 +57,8 @@ def update_merges(connection: DuckDBPyConnection, changed: Collection[str] | Non
         if (changed is None or inputs & set(changed)) and rebuild_merge(connection, catalog, sources):
             _new_version(connection, catalog)
         connection.execute(
-            "UPDATE catalogs SET simulated = (SELECT bool_or(simulated) FROM catalogs WHERE catalog IN (SELECT unnest(?))) "
-            "WHERE catalog = ?",
+            "UPDATE catalogs SET simulated = "
+            "(SELECT bool_or(simulated) FROM catalogs WHERE list_contains(?, catalog)) WHERE catalog = ?",
             [sorted(inputs), catalog],
         )
 

@@ -54,8 +54,8 @@ CATALOGS_QUERY = """
         SELECT catalog, list(message ORDER BY check_name = 'holes', check_name, value DESC) AS messages
         FROM health WHERE is_concern GROUP BY catalog
     )
-    SELECT catalog, simulated, coalesce(file_counts.n, 0), coalesce(event_counts.n, 0), coalesce(extents.n, 0),
-        first_time, last_time, least, largest, coalesce(messages, [])
+    SELECT catalog, simulated, coalesce(file_counts.n, 0), coalesce(event_counts.n, 0),
+        coalesce(extents.n, 0), first_time, last_time, least, largest, coalesce(messages, [])
     FROM catalogs
     LEFT JOIN file_counts USING (catalog) LEFT JOIN event_counts USING (catalog)
     LEFT JOIN extents USING (catalog) LEFT JOIN concerns USING (catalog)
@@ -98,7 +98,8 @@ def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> li
     ]
     if catalog.first_time and catalog.last_time:
         extent = (
-            f"{catalog.n_earthquakes:,} earthquakes, {catalog.first_time.date()} to {catalog.last_time.date()}, "
+            f"{catalog.n_earthquakes:,} earthquakes, "
+            f"{catalog.first_time.date()} to {catalog.last_time.date()}, "
             f"M{catalog.min_magnitude:g} to {catalog.max_magnitude:g}"
         )
         lines.append(wrapped("usable", extent))

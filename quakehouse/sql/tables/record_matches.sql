@@ -1,0 +1,7 @@
+-- Two catalogs' records of one earthquake, once in each direction. Query `event_matches` for their values.
+CREATE TABLE record_matches (
+    catalog VARCHAR NOT NULL,
+    record_id BIGINT NOT NULL,
+    other_catalog VARCHAR NOT NULL,  -- Name of the other catalog
+    other_record_id BIGINT NOT NULL  -- The other catalog's record
+);

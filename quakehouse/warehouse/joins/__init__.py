@@ -1,0 +1,1 @@
+"""Joins between catalogs: matches, magnitude conversions and merged catalogs."""
