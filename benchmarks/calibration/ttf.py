@@ -23,7 +23,7 @@ NO_ACCELERATION = {
     ),
 }
 # Pre-events of a mainshock, mainshocks of a study, and the target.
-ACCELERATION = ((15, 1, None), (40, 1, (0.8, 1)), (15, 10, (0.8, 1)))
+ACCELERATION = ((15, 1, None), (40, 1, None), (100, 1, (0.8, 1)), (15, 10, None), (40, 10, (0.8, 1)))
 PLANTED_M = 0.3
 ONE_FIT, CLAIM = "TTF: one fit", "TTF: release accelerates"
 
@@ -71,4 +71,4 @@ def _planted_study(n: int, mainshocks: int, rng: np.random.Generator) -> bool:
         magnitudes = 3 - np.log10(1 - rng.random(n) * (1 - 10**-1.5))
         p_values.append(ttf.acceleration_test(days, magnitudes, 0.0, 5.0, rng, SIMULATIONS).p)
     combined, _ = ttf.combine_tests(p_values, [[]] * mainshocks)
-    return combined is not None and combined <= 0.05 + 1e-12
+    return combined is not None and combined <= 0.05

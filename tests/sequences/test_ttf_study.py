@@ -5,6 +5,7 @@ import polars as pl
 import pytest
 
 import quakehouse
+from quakehouse.analytics import ttf
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.errors import StudyError
 
@@ -84,3 +85,61 @@ def test_a_short_period_is_skipped_with_its_reason(simulated):
 def test_a_bad_setting_is_named(simulated, section):
     with pytest.raises(StudyError, match=next(iter(section))):
         simulated.refresh({"name": "bad", "ttf": section})
+
+
+def test_errors_stand_beside_blind_searches_and_guesses(simulated):
+    simulated.refresh({"name": "blind", "ttf": {"min_mainshock": 4.5, "max_mainshocks": 6}})
+    fits = rows(simulated, "ttf_fit", "blind").sort("magnitude", descending=True)
+    first, others = fits.row(0, named=True), fits[1:]
+    pre_events = rows(simulated, "ttf_pre_event", "blind").filter(event_id=first["event_id"])
+    blind = ttf.FailureSearch(pre_events["time"], pre_events["magnitude"]).best(
+        ttf.calibrate(others["k"], others["m"], others["magnitude"])
+    )
+    errors = rows(simulated, "ttf_error", "blind").filter(event_id=first["event_id"])
+    assert dict(errors.select("method", "predicted_magnitude").rows()) == pytest.approx(
+        {
+            "published": first["predicted_magnitude"],
+            "leave_one_out": blind.magnitude,
+            "guess_typical": others["magnitude"].median(),
+            "guess_from_pre_events": pre_events["magnitude"].max() + 0.5,
+        }
+    )
+    assert rows(simulated, "findings", "blind").select("claim", "supported").rows() == [
+        ("release_accelerates", False)
+    ]
+
+
+def test_planted_acceleration_is_found(store):
+    rng, n = np.random.default_rng(0), 60
+    days = np.concatenate([np.append(-3650 * rng.random(n) ** (1 / 0.4), 0) for _ in range(6)])
+    magnitudes = np.concatenate([np.append(rng.uniform(3.2, 4, n), 5 + i / 100) for i in range(6)])
+    times = np.datetime64("2010-01-01", "us") + (days * 86400e6).astype("timedelta64[us]")
+    longitudes = np.repeat(np.arange(6.0) * 5, n + 1)
+    store.ingest(
+        pl.DataFrame({"time": times, "latitude": 10.0, "longitude": longitudes, "magnitude": magnitudes})
+    )
+    store.refresh({"name": "planted", "ttf": {"mc": 3.0, "min_mainshock": 4.5}})
+    assert rows(store, "findings", "planted").select("supported", "n_tests").rows() == [(True, 6)]
+
+
+def test_a_forecast_knows_nothing_from_its_date_on(simulated, store):
+    cut = datetime(2018, 1, 1)
+    circle = {"longitude": -22.9, "latitude": -30.5, "radius_km": 20, "date": cut}
+    forecasts = [circle, circle | {"longitude": 100}, circle | {"date": datetime(1950, 1, 1)}]
+    study = {"name": "ahead", "ttf": {"max_mainshocks": 5, "forecast": forecasts}}
+    store.ingest(
+        simulated.sql("SELECT time, latitude, longitude, magnitude FROM earthquakes WHERE time < ?", [cut])
+    )
+    found = []
+    for each in (simulated, store):
+        each.refresh(study)
+        found.append(rows(each, "ttf_forecast", "ahead").drop("run_id").sort("forecast"))
+    assert found[0].equals(found[1])
+    made, empty, early = found[0].to_dicts()
+    assert made["failure_time"] >= cut
+    assert made["source"] == "fitted"
+    assert "not an earthquake prediction" in made["verdict"]
+    assert "widen radius_km" in empty["reason"]
+    assert "no earthquake before 1950" in early["reason"]
+    observed = rows(simulated, "ttf_forecast_curve", "ahead").filter(curve="observed")
+    assert observed["time"].max() < cut

@@ -32,7 +32,7 @@ class OmoriSettings(Section):
     max_mainshocks: PositiveInt = 10
     """How many of the largest independent mainshocks with enough aftershocks to fit."""
     mc: Magnitude | None = None
-    """Least magnitude of an aftershock. Default: the higher of the study's Mc and the mainshock's less 3.5."""
+    """Least magnitude of an aftershock. Default: the study's Mc, but no more than 3.5 under the mainshock."""
     radius_km: PositiveFloat | None = None
     """Reach of a sequence. Default: the Gardner–Knopoff distance, or the rupture length if that is longer."""
     start_days: NonNegativeFloat | None = None

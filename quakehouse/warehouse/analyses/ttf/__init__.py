@@ -42,6 +42,10 @@ def plan(settings: TtfSettings, selection: Selection) -> Plan:
         partial(run_forecast, *plan_forecast(number, forecast, settings, selection), settings, selection.seed)
         for number, forecast in enumerate(settings.forecast or [], 1)
     ]
+    if any(forecast.date and forecast.date > selection.catalog.end for forecast in settings.forecast or []):
+        notes.append(
+            f"The catalog ends on {selection.catalog.end:%Y-%m-%d}; a later forecast takes the rest as quiet."
+        )
     settled_values = {
         "calibration": (calibration.slope, calibration.intercept),
         "search_magnitudes": (grid.min_magnitude, grid.max_magnitude),

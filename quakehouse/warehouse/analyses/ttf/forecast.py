@@ -44,10 +44,6 @@ def plan_forecast(
         "end_time": date,
     }
     try:
-        if date > selection.catalog.end:
-            raise InsufficientData(
-                f"The catalog ends on {selection.catalog.end:%Y-%m-%d}; give no later date."
-            )
         past = selection.before(date)
         settled = settle_rules(settings, past)
     except InsufficientData as error:
