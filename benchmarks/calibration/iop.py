@@ -27,7 +27,7 @@ def measure(catalogs: int, seed: int = 0) -> list[Rate]:
     for name in DISTRIBUTIONS:
         for n in (40, 20_000):
             rates += fit_rejections(name, name, n, catalogs, seed)
-    rates += fit_rejections("gamma", "lognormal", 200, catalogs, seed)
+    rates += fit_rejections("gamma", "lognormal", 500, catalogs, seed)
     rates += [gamma_wins(shape, n, catalogs, seed) for shape, n in ((1, 40), (1, 2000), (0.7, 150))]
     return [*rates, recurrence_coverage(catalogs, seed)]
 

@@ -50,6 +50,7 @@ SCENARIOS = (
     Scenario("Maps equally skilful; 15 targets", 90, None, 15, 0, SIZE),
     Scenario("Maps equally skilful; 40 targets", 90, None, 40, 0, SIZE),
     Scenario("Maps equally skilful; 30 sequences of 3 targets on average", 90, None, 30, 2, SIZE),
+    Scenario("Maps equally skilful; 10 sequences of 9 targets on average", 90, None, 10, 8, SIZE),
     Scenario("A new hot spot of 90 events draws three quarters of 60 targets", 90, 0.75, 60, 0, POWER),
 )
 

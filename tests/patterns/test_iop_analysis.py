@@ -95,3 +95,21 @@ def test_too_few_events_or_equal_intervals_skip_the_analysis(run, steady):
 def test_a_bad_section_is_refused(keys):
     with pytest.raises(ValidationError):
         IOP.settings(**keys)
+
+
+def test_the_claim_follows_the_truth(run, steady):
+    echoes = steady[::5].with_columns(pl.col("time") + pl.duration(minutes=pl.int_range(pl.len()) % 50 + 1))
+    plain, clustered = (
+        run(IOP, events, decluster="none", thresholds=[3.0, 4.0])[1].tables["claims"].row(0, named=True)
+        for events in (steady, pl.concat([steady, echoes]))
+    )
+    assert (plain["claim"], plain["supported"], plain["n_tests"]) == ("gamma_beats_exponential", False, 2)
+    assert clustered["supported"]
+    assert "more clustered" in clustered["verdict"]
+
+
+def test_a_probability_lies_in_its_interval_and_stands_beside_the_poisson_answer(run, steady):
+    rows = run(IOP, steady, thresholds=[3.0, 4.0], magnitudes=6.5)[1].tables["recurrence"]
+    assert rows.select(pl.col("probability").is_between("probability_low", "probability_high").all()).item()
+    expected = 365.25 * rows["rate_per_day"] * rows["horizon_years"]
+    assert rows["probability_poisson"].to_numpy() == pytest.approx(1 - np.exp(-expected.to_numpy()))

@@ -5,11 +5,18 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import ndimage, stats
 
 from quakehouse.analytics.geometry import Box
 from quakehouse.analytics.grid import Grid
-from quakehouse.analytics.pattern_informatics import alarm_curves, area_skill, pi_map, score_map
+from quakehouse.analytics.pattern_informatics import (
+    alarm_curves,
+    area_skill,
+    past_log_likelihood,
+    pi_map,
+    score_map,
+    skill_gain,
+)
 from quakehouse.errors import InputError, InsufficientData
 
 STRIP = Grid.over(Box(0, 0, 4, 1), 1)
@@ -70,3 +77,44 @@ def test_skill_is_the_area_above_the_molchan_curve_and_the_roc_area_is_mann_whit
 def test_bad_input_is_refused_with_its_cause(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize("neighbours", [False, True])
+def test_the_averaged_form_equals_a_daily_loop(neighbours):
+    rng, grid = np.random.default_rng(4), Grid.over(Box(0, 0, 5, 4), 1)
+    days, east, north = rng.uniform(0, 30, 600), rng.uniform(0, 5, 600), rng.uniform(0, 4, 600)
+
+    def standardised(start, end):
+        inside = (days >= start) & (days < end)
+        counts = np.histogram2d(north[inside], east[inside], [range(5), range(6)])[0]
+        return stats.zscore(
+            ndimage.convolve(counts, np.ones((3, 3)), mode="constant") if neighbours else counts, None
+        )
+
+    change = np.mean([standardised(base, 30) - standardised(base, 20) for base in range(20)], axis=0)
+    pattern = pi_map(days, east, north, grid, 0, 20, 30, averaged=True, neighbours=neighbours)
+    assert pattern.p == pytest.approx(change.ravel() ** 2)
+
+
+def test_the_normalised_likelihoods_are_of_shares_that_sum_to_one():
+    pattern = on_strip([0, 0.5, 1, 1.5], [0, 0, 1, 1], 0, 1, 2)
+    scores = [score_map(pattern, [cell]) for cell in range(4)]
+    for name in ("log_likelihood_normalised", "log_likelihood_baseline", "log_likelihood_uniform"):
+        assert sum(np.exp(getattr(score, name)) for score in scores) == pytest.approx(1)
+
+
+def test_the_rehearsal_scores_the_last_third_of_the_past_and_nothing_later():
+    days, cells = np.array([0, 1, 2, 3, 5, 6]), np.array([0, 0, 1, 1, 1, 3])
+    score = past_log_likelihood(days, cells + 0.5, [0.5] * 6, [3, 3, 3, 3, 4, 7], STRIP, 0, 3, 6, 6.0)
+    assert score == pytest.approx(score_map(on_strip(days, cells, 0, 2, 4), [1]).log_likelihood_normalised)
+
+
+def test_for_independent_targets_the_gain_test_is_students_and_aftershocks_add_no_evidence():
+    gains = np.random.default_rng(5).normal(0.05, 0.1, 20)
+    alone, with_echoes = skill_gain(gains), skill_gain(gains.repeat(5), np.arange(20).repeat(5))
+    assert alone.p_calibrated == pytest.approx(stats.ttest_1samp(gains, 0, alternative="greater").pvalue)
+    interval = stats.ttest_1samp(gains, 0).confidence_interval()
+    assert (alone.skill_gain_low, alone.skill_gain_high) == pytest.approx(tuple(interval))
+    assert vars(with_echoes) == pytest.approx(vars(alone))
+    assert np.isnan(skill_gain(gains, np.arange(20) % 4).p_calibrated)
+    assert skill_gain([0.25] * 5).p_calibrated == 1 / 32

@@ -13,6 +13,8 @@ max_depth_km = 40
 [iop]
 decluster = "double_link"
 thresholds = [3.0, 3.5, 4.0]
+[decluster]
+methods = ["double_link", { method = "gardner_knopoff", window = "uhrhammer" }]
 """
 PI_STUDY = """
 name = "pi-check"
@@ -25,6 +27,7 @@ t1 = [2004-01-01]
 t2 = 2010-01-01
 test_end = 2020-01-01
 target_magnitude = 6.0
+backtest = true
 """
 
 
@@ -76,3 +79,26 @@ def test_the_pi_preset_keeps_the_papers_grid_and_test_period(sql):
     assert sql("""
         SELECT DISTINCT n_cells, year(t2), year(test_end) FROM pi_span WHERE study = 'taiwan-pi'
     """) == [(740, 1998, 2001)]
+
+
+def test_the_findings(sql):
+    assert sql("""
+        SELECT claim, subject, supported FROM findings
+        WHERE study LIKE '%-check' AND subject IS DISTINCT FROM 'gardner_knopoff(window=uhrhammer)'
+        ORDER BY claim
+    """) == [
+        ("declustered_is_poissonian", "double_link", False),
+        ("gamma_beats_exponential", None, True),
+        ("pi_beats_baseline", None, False),
+        ("pi_beats_baseline_in_backtest", None, False),
+    ]
+
+
+def test_a_method_that_the_study_asks_for_is_stored_and_tested(sql):
+    assert sql("""
+        SELECT n = (
+            SELECT count(*) FROM declustered d
+            WHERE d.method = t.method AND depth_km <= 40 AND in_window(time, t.start_time, t.end_time)
+        )
+        FROM poisson_test t WHERE method LIKE '%uhrhammer%' AND min_magnitude = 3
+    """) == [(True,)]

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, as_days, as_floats
 from quakehouse.analytics.intervals.distributions import family_of
@@ -58,7 +59,9 @@ def recurrence_bounds(
         as_floats(elapsed_years),
         as_floats(horizon_years),
     )
-    low, high = np.quantile(replicates, [0.025, 0.975], axis=0)
+    # Plain percentiles are too narrow with so few blocks; these allow for t and the weights' variance.
+    tail = special.ndtr(special.stdtrit(BLOCKS - 1, 0.025) * np.sqrt((BLOCKS + 1) / (BLOCKS - 1)))
+    low, high = np.quantile(replicates, [tail, 1 - tail], axis=0)
     return low, high
 
 

@@ -52,9 +52,7 @@ def skill_gain(gains: ArrayLike, clusters: ArrayLike | None = None) -> SkillGain
         return SkillGain(mean, np.nan, np.nan, np.nan, count)
     without_each = (values.sum() - np.bincount(cluster, values)) / (values.size - sizes)
     error = max(float(np.sqrt((count - 1) * without_each.var())), 1e-12)
-    # A few large clusters leave fewer degrees of freedom than their number suggests.
-    freedom = max(values.size**2 / (sizes**2).sum() - 1, 1)
-    margin = float(special.stdtrit(freedom, 0.975)) * error
+    margin = float(special.stdtrit(count - 1, 0.975)) * error
     # Even if every cluster gains the same, that is no rarer than as many heads in a row.
-    p = max(float(special.stdtr(freedom, -mean / error)), 0.5**count)
+    p = max(float(special.stdtr(count - 1, -mean / error)), 0.5**count)
     return SkillGain(mean, max(mean - margin, -1), min(mean + margin, 1), p, count)

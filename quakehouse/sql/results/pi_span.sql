@@ -8,7 +8,7 @@ CREATE TABLE pi_span (
     skill DOUBLE, -- Area skill score: 0.5 for a map that knows nothing, near 1 for a perfect one
     skill_baseline DOUBLE, -- The same for the plain count of past events
     best BOOLEAN, -- Whether this span has the highest log_likelihood; the choice looks at the targets
-    chosen BOOLEAN, -- Whether this span has the highest log_likelihood_past; the choice uses no event from t2 on
+    chosen_on_past BOOLEAN, -- Whether this span has the highest log_likelihood_past; the choice uses no event from t2 on
     span_years DOUBLE, -- From t1 to t2
     skill_gain DOUBLE, -- skill less skill_baseline
     skill_gain_low DOUBLE, -- Lower end of its 95% interval, with each cluster of targets as one observation
@@ -22,6 +22,7 @@ CREATE TABLE pi_span (
     hits BIGINT, -- Targets in hot cells
     n_targets BIGINT, -- Target earthquakes on the grid from t2 to test_end
     expected_targets DOUBLE, -- Targets that the rate before t2 expects from t2 to test_end
+    expected_targets_per_year DOUBLE, -- That rate
     target_magnitude DOUBLE, -- Least magnitude of a target
     t0 TIMESTAMP, -- Start of the counts (UTC)
     test_end TIMESTAMP, -- End of the test period, outside it (UTC)

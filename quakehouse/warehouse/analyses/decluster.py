@@ -86,7 +86,7 @@ def examine(method: str, series: ThresholdSeries, simulations: int, seed: int) -
         row |= asdict(result) | {"poissonian": result.p_calibrated > LEVEL}
     except InsufficientData as error:
         row["reason"] = str(error)
-    key = {"method": pl.lit(method), "min_magnitude": series.threshold}
+    key = {"method": pl.lit(method), "min_magnitude": pl.lit(series.threshold)}
     tables = {"poisson_test": pl.DataFrame([row]), "cumulative_count": _cumulative_count(series)}
     return Outcome({name: table.with_columns(**key) for name, table in tables.items()})
 

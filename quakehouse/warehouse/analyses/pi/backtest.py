@@ -29,7 +29,7 @@ def design_backtest(settings: PiSettings, selection: Selection) -> Forecasts:
         if not start < date < end:
             forecasts[date] = f"The date lies outside {start:%Y-%m-%d} to {end:%Y-%m-%d}."
             continue
-        # A stated t2 makes `design` cut the catalog there before it takes any default.
+        # `design` cuts the catalog at t2 before it takes any default.
         at_date = settings.model_copy(update={"t1": None, "t2": date, "test_end": min(following, end)})
         try:
             forecasts[date] = design(at_date, selection, notes=[])

@@ -26,16 +26,16 @@ MAX_MAP_ROWS = 5_000_000
 
 
 def design(settings: PiSettings, selection: Selection, notes: list[str]) -> Experiment:
-    """With a stated t2, nothing but the targets comes from a later event."""
+    """Once t2 is fixed, nothing but the targets comes from a later event."""
     t2 = _covered(settings.t2, selection, notes)
-    past = selection.before(t2) if t2 else selection
-    t0, mc = _start_and_mc(settings, past, notes)
     test_end = settings.test_end or selection.end
     if test_end > selection.end and (not t2 or t2 < selection.end):
         if test_end - selection.end > timedelta(days=1):
             notes.append(f"The test ends with the selection, on {selection.end:%Y-%m-%d}.")
         test_end = selection.end
-    t2 = t2 or _default_t2(max([t0, *(settings.t1 or ())]), t0, test_end)
+    t2 = t2 or _default_t2(settings, selection, test_end)
+    past = selection.before(t2)
+    t0, mc = _start_and_mc(settings, past, notes)
     if test_end <= t2:
         # A forecast from the end of the data has no test yet, but its rates need a period.
         test_end = round_between(t2, t2 + (t2 - t0), 1 / 2)
@@ -108,7 +108,9 @@ def _start_and_mc(settings: PiSettings, past: Selection, notes: list[str]) -> tu
     return t0, mc
 
 
-def _default_t2(after: datetime, t0: datetime, test_end: datetime) -> datetime:
+def _default_t2(settings: PiSettings, selection: Selection, test_end: datetime) -> datetime:
+    t0, _ = _start_and_mc(settings, selection, notes=[])
+    after = max([t0, *(settings.t1 or ())])
     t2 = round_between(t0, test_end, 2 / 3)
     t2 = t2 if t2 > after else round_between(after, test_end, 1 / 2)
     if not t0 < t2 < test_end:

@@ -22,7 +22,7 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
         raise InsufficientData(spans["reason"][0])
     mapped = spans.drop_nulls("n_hot_cells")
     chosen = mapped.row(choose_span(mapped["log_likelihood_past"]), named=True)
-    spans = spans.with_columns(chosen=pl.col("t1") == chosen["t1"])
+    spans = spans.with_columns(chosen_on_past=pl.col("t1") == chosen["t1"])
     targets = f"{chosen['n_targets']} M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
     gain, summary = None, f"The maps are untested: the grid has {targets} to {chosen['test_end']:%Y-%m-%d}."
     context = summary
@@ -42,7 +42,7 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
             f" with {chosen['hits']} of {targets} in hot cells."
         )
         if best["t1"] != chosen["t1"]:
-            summary += f" The paper's choice of span, with hindsight, has {best['skill']:.3f}."
+            summary += f" Hindsight, as published, gives {best['skill']:.3f}."
     outcome.tables["pi_span"] = spans
     claims = claim_rows(gain_claim("pi_beats_baseline", QUESTION, gain, context))
     return concatenate([Outcome({"claims": claims}, summary=summary), outcome])

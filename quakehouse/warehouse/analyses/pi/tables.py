@@ -19,6 +19,7 @@ from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.contract import Outcome
 from quakehouse.warehouse.analyses.pi.experiment import Experiment, target_clusters
 
+YEAR = timedelta(days=DAYS_PER_YEAR)
 MAX_TARGET_ROWS = 2000
 MAX_CURVE_POINTS = 300
 RATE_PERIODS, RATE_CELLS = 60, 750
@@ -29,9 +30,11 @@ def map_span(experiment: Experiment, t1: datetime) -> Outcome:
     span = {
         "t0": experiment.t0,
         "test_end": experiment.test_end,
-        "span_years": (experiment.t2 - t1) / timedelta(days=DAYS_PER_YEAR),
+        "span_years": (experiment.t2 - t1) / YEAR,
         "target_magnitude": experiment.target_magnitude,
         "expected_targets": experiment.expected_targets,
+        "expected_targets_per_year": experiment.expected_targets
+        / ((experiment.test_end - experiment.t2) / YEAR),
         "n_targets": targets.height,
         "n_events": experiment.events.days.size,
         "n_cells": grid.size,
