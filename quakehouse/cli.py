@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -14,9 +14,6 @@ from typer.core import TyperGroup
 import quakehouse
 from quakehouse.errors import InputError, QuakehouseError
 from quakehouse.warehouse import leftovers
-
-if TYPE_CHECKING:
-    from quakehouse.warehouse.summary import RefreshSummary
 
 
 class _StandardError(logging.Handler):
@@ -85,6 +82,8 @@ DateOrder = Annotated[
     str | None, Option(metavar="dmy|mdy|ymd", help="Order of the dates' parts, where it is unclear.")
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME|N", help="The sheet of a workbook.")]
+ReportPath = Annotated[Path, Option("--output", metavar="FILE", help="Where to write the HTML report.")]
+DEFAULT_REPORT = Path("report.html")
 DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
 
 
@@ -115,28 +114,35 @@ def run(
     date_order: DateOrder = None,
     sheet: Sheet = None,
     dry_run: DryRun = False,
+    output: ReportPath = DEFAULT_REPORT,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
-    """Ingest and refresh in one step.
+    """Ingest, refresh and report in one step.
 
     Example: quakehouse run catalog.csv --timezone Asia/Taipei
     """
     ingest(files, catalog, timezone, columns, depth_unit, format, encoding, date_order, sheet, dry_run, store)
     if not dry_run:
         print()
-        _print_summary(quakehouse.open(store).refresh(catalog=catalog))
+        summary = quakehouse.open(store).refresh(catalog=catalog)
+        print(summary, flush=True)
+        report(summary.studies, output, store=store)
+        raise typer.Exit(1 if summary.failed else 0)
 
 
 @app.command()
 def demo(
     seed: Annotated[int, Option(min=0, metavar="N", help="Seed of the simulation.")] = 0,
+    output: ReportPath = DEFAULT_REPORT,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
     """Run everything on a simulated catalog.
 
     Example: quakehouse demo --store demo.duckdb
     """
-    _print_summary(quakehouse.open(store).demo(seed=seed))
+    summary = quakehouse.open(store).demo(seed=seed, output=output)
+    print(f"{summary}\nWrote {output}")
+    raise typer.Exit(1 if summary.failed else 0)
 
 
 @app.command()
@@ -193,9 +199,9 @@ def refresh(
 
     Example: quakehouse refresh my-study.toml taiwan-iop
     """
-    _print_summary(
-        quakehouse.open(store).refresh(studies or [], catalog=catalog, force=force, scheduler=scheduler)
-    )
+    summary = quakehouse.open(store).refresh(studies or [], catalog=catalog, force=force, scheduler=scheduler)
+    print(summary)
+    raise typer.Exit(1 if summary.failed else 0)
 
 
 @app.command()
@@ -265,6 +271,28 @@ def remove(
 
 
 @app.command()
+def report(
+    studies: Annotated[
+        list[str] | None, Argument(metavar="[STUDY]...", help="Stored studies; else all.")
+    ] = None,
+    output: ReportPath = DEFAULT_REPORT,
+    figures: Annotated[
+        Path | None, Option(metavar="DIR", help="Also save each figure in this folder.")
+    ] = None,
+    figure_format: Annotated[str, Option(metavar="png|svg|pdf", help="The format of those figures.")] = "png",
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Write one self-contained HTML page of the results.
+
+    Example: quakehouse report --output taiwan.html --figures figures --figure-format pdf
+    """
+    if figures is not None:
+        saved = quakehouse.open(store).save_figures(figures, studies or [], format=figure_format)
+        print(f"Wrote {len(saved)} figures to {figures}")
+    print(f"Wrote {quakehouse.open(store).report(studies or [], output=output)}")
+
+
+@app.command()
 def export(
     destination: Annotated[Path, Argument(metavar="DIR", help="A folder; or, for one selection, a file.")],
     format: Annotated[
@@ -314,12 +342,6 @@ def _pairs(columns: list[str] | None) -> dict[str, str] | None:
                 f"Can't use --column {column}; write FIELD=HEADER, once a field, as in magnitude=ML."
             )
     return pairs or None
-
-
-def _print_summary(summary: "RefreshSummary") -> None:
-    print(summary)
-    if summary.failed:
-        raise typer.Exit(1)
 
 
 def main() -> None:

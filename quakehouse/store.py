@@ -14,6 +14,7 @@ from quakehouse.warehouse.store_file import StoreFile
 
 if TYPE_CHECKING:
     import polars as pl
+    from matplotlib.figure import Figure
 
     from quakehouse.warehouse.ingest import IngestReport
     from quakehouse.warehouse.status import Status
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from quakehouse.warehouse.summary import RefreshSummary
 
 FilePath = str | os.PathLike[str]
+DEFAULT_REPORT = "report.html"
 
 
 class Store:
@@ -162,20 +164,50 @@ class Store:
 
         return restore(self._file, source)
 
-    def run(self, *sources: Any, catalog: str = "default", **ingest_options: Any) -> "RefreshSummary":
-        """The main job in one step: `ingest`, then `refresh` for that catalog."""
-        from quakehouse.warehouse.ingest import summarise
-        from quakehouse.warehouse.progress import log
+    def report(self, *studies: str | Sequence[str], output: FilePath = DEFAULT_REPORT) -> Path:
+        """Writes one self-contained HTML page about these stored studies, or all of them."""
+        from quakehouse.report import write_report
 
-        log.info("%s", summarise(self.ingest(*sources, catalog=catalog, **ingest_options)))
-        return self.refresh(catalog=catalog)
+        return write_report(self._file, output, _flattened(studies))
 
-    def demo(self, *, seed: int = 0) -> "RefreshSummary":
+    def figure(self, name: str, study: str | None = None) -> "Figure":
+        """One figure of the report, as a Matplotlib figure that shows itself in a notebook."""
+        from quakehouse.report import draw_figure
+
+        return draw_figure(self._file, name, study)
+
+    def save_figures(
+        self, folder: FilePath, *studies: str | Sequence[str], format: str = "png"
+    ) -> list[Path]:
+        """Saves each figure of the report as FOLDER/STUDY/NAME.png, .svg or .pdf."""
+        from quakehouse.report import save_figures
+
+        return save_figures(self._file, folder, format, _flattened(studies))
+
+    def run(
+        self,
+        *sources: Any,
+        catalog: str = "default",
+        output: FilePath = DEFAULT_REPORT,
+        **ingest_options: Any,
+    ) -> "RefreshSummary":
+        """The main job in one step: `ingest`, then `refresh` and `report` for that catalog."""
+        if ingest_options.get("dry_run"):
+            raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
+        self.ingest(*sources, catalog=catalog, **ingest_options)
+        return self._refresh_and_report(catalog, output)
+
+    def demo(self, *, seed: int = 0, output: FilePath = DEFAULT_REPORT) -> "RefreshSummary":
         """The main job on a simulated catalog, which is stored as `simulated`."""
         from quakehouse.warehouse.demo import DEMO_CATALOG, store_simulated_catalog
 
         store_simulated_catalog(self._file, seed)
-        return self.refresh(catalog=DEMO_CATALOG)
+        return self._refresh_and_report(DEMO_CATALOG, output)
+
+    def _refresh_and_report(self, catalog: str, output: FilePath) -> "RefreshSummary":
+        summary = self.refresh(catalog=catalog)
+        self.report(summary.studies, output=output)
+        return summary
 
 
 def _flattened(arguments: Sequence[Any]) -> list[Any]:

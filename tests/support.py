@@ -37,16 +37,26 @@ def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(
 
 def awkward_catalog():
     """Made-up events with the values that file formats stumble on."""
-    columns = (
-        "event_id time latitude longitude depth_km magnitude magnitude_type event_type quality remark Mw"
+    return pl.DataFrame(
+        {
+            "event_id": ["old", "a b/<c>&", "smi:ch.ethz/e/1", "007"],
+            "time": [
+                datetime(1011, 1, 1, 1),
+                datetime(1999, 12, 31, 23, 59, 59, 999_999),
+                datetime(2000, 2, 29),
+                datetime(2024, 4, 2, 23, 58, 9, 120_000),
+            ],
+            "latitude": [39.8, 45.0, -45.123456, 23.77],
+            "longitude": [39.5, -179.95, 179.95, 121.67],
+            "depth_km": [None, -1.2, 0.0, 650.25],
+            "magnitude": [6.77, -0.3, 2.3, 7.19],
+            "magnitude_type": [None, "ML", "mb", "Mw"],
+            "event_type": [None, "eq", "earthquake", "odd"],
+            "quality": [None, "A", None, "B"],
+            "remark": [None, '=HYPERLINK("x")', '花蓮, "east"', "@home"],
+            "Mw": ["6.1", None, "2.5", "7.4"],
+        }
     )
-    rows = [
-        ("old", datetime(1011, 1, 1, 1), 39.8, 39.5, None, 6.77, None, None, None, None, "6.1"),
-        ("a b/<c>&", datetime(1999, 12, 31, 23, 59, 59, 999_999), 45.0, -179.95, -1.2, -0.3, "ML", "eq", "A", '=HYPERLINK("x")', None),
-        ("smi:ch.ethz/e/1", datetime(2000, 2, 29), -45.123456, 179.95, 0.0, 2.3, "mb", "earthquake", None, '花蓮, "east"', "2.5"),
-        ("007", datetime(2024, 4, 2, 23, 58, 9, 120_000), 23.77, 121.67, 650.25, 7.19, "Mw", "odd", "B", "@home", "7.4"),
-    ]  # fmt: skip
-    return pl.DataFrame(rows, schema=columns.split(), orient="row")
 
 
 def invoke(store, *arguments):

@@ -134,7 +134,7 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
 
 
 def _last_fingerprints(connection: DuckDBPyConnection, study: str) -> dict[str, str]:
-    query = "SELECT analysis, input_fingerprint FROM run_log WHERE study = ? AND is_current AND status != 'failed'"
+    query = "SELECT analysis, input_fingerprint FROM runs WHERE study = ? AND status != 'failed'"
     return dict(connection.execute(query, [study]).fetchall())
 
 

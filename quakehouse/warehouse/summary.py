@@ -38,6 +38,10 @@ class RefreshSummary:
     text: str
 
     @property
+    def studies(self) -> list[str]:
+        return sorted({run.study for run in self.runs})
+
+    @property
     def failed(self) -> list[RunSummary]:
         return [run for run in self.runs if run.status == "failed"]
 
