@@ -1,47 +1,18 @@
 """The commands: each parses its arguments, calls one method of the store, and prints."""
 
-import logging
-import os
-import signal
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
-from typer.core import TyperGroup
 
 import quakehouse
-from quakehouse.errors import InputError, QuakehouseError
-from quakehouse.warehouse import leftovers
-
-
-class _StandardError(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        label = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
-        print(label + self.format(record), file=sys.stderr)
-
-
-class _Commands(TyperGroup):
-    """Shows progress on standard error, and turns a user's mistake into one line and exit code 1."""
-
-    def invoke(self, ctx: Any) -> Any:
-        log, handler = logging.getLogger("quakehouse"), _StandardError()
-        level = log.level
-        log.setLevel(logging.DEBUG if os.environ.get("QUAKEHOUSE_DEBUG") else logging.INFO)
-        log.addHandler(handler)
-        try:
-            return super().invoke(ctx)
-        except QuakehouseError as error:
-            log.error("%s", " ".join(str(error).splitlines()))
-            raise typer.Exit(1) from error
-        finally:
-            log.removeHandler(handler)
-            log.setLevel(level)
-
+from quakehouse.errors import InputError
+from quakehouse.terminal import Commands, prepare_process
 
 app = typer.Typer(
-    cls=_Commands,
+    cls=Commands,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -261,13 +232,137 @@ def remove(
         str | None, Option(metavar="PATH", help="An ingested file. What it revised comes back.")
     ] = None,
     study: Annotated[str | None, Option(metavar="NAME", help="A study, with its results.")] = None,
+    table: Annotated[str | None, Option(metavar="NAME", help="A loaded table, with its regions.")] = None,
+    conversion: Annotated[
+        str | None, Option(metavar="CATALOG", help="A catalog's magnitude conversion.")
+    ] = None,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
-    """Take a catalog, an ingested file or a study out of the store.
+    """Take a catalog, a file, a study or a table out of the store.
 
     Example: quakehouse remove --file 2019.csv
     """
-    print(quakehouse.open(store).remove(catalog=catalog, file=file, study=study))
+    print(
+        quakehouse.open(store).remove(
+            catalog=catalog, file=file, study=study, table=table, conversion=conversion
+        )
+    )
+
+
+@app.command()
+def fetch(
+    service: Annotated[
+        str, Argument(metavar="SERVICE", help="usgs, isc, emsc, ingv, geonet, sed, scedc, ncedc, or a URL.")
+    ],
+    catalog: Annotated[
+        str | None, Option(metavar="NAME", help="The catalog to add to; else the short name, or default.")
+    ] = None,
+    start: Annotated[
+        str | None,
+        Option(metavar="TIME", help="UTC; else that of earlier fetches, or 30 days before the end."),
+    ] = None,
+    end: Annotated[str | None, Option(metavar="TIME", help="UTC; else now.")] = None,
+    box: Annotated[str | None, Option(metavar="W,S,E,N", help="Degrees; west > east crosses 180°.")] = None,
+    min_magnitude: Annotated[float | None, Option(metavar="M", help="The smallest magnitude.")] = None,
+    max_magnitude: Annotated[float | None, Option(metavar="M", help="The largest magnitude.")] = None,
+    format: Annotated[
+        str | None, Option(metavar="text|csv|xml", help="What to ask for; else it is found out.")
+    ] = None,
+    timeout: Annotated[float, Option(metavar="SECONDS", help="How long to wait for the service.")] = 120,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Download events from an FDSN event service.
+
+    Example: quakehouse fetch usgs --start 2020-01-01 --box 119,21,123,26 --min-magnitude 4
+    """
+    print(
+        quakehouse.open(store).fetch(
+            service,
+            catalog=catalog,
+            start=start,
+            end=end,
+            box=box,
+            min_magnitude=min_magnitude,
+            max_magnitude=max_magnitude,
+            format=format,
+            timeout_s=timeout,
+        )
+    )
+
+
+@app.command()
+def load(
+    file: Annotated[
+        Path, Argument(metavar="FILE", help="A CSV, Parquet, Excel or GeoJSON file.", readable=False)
+    ],
+    table: Annotated[
+        str | None, Option(metavar="NAME", help="Store it as external.NAME; else the file's name.")
+    ] = None,
+    name_column: Annotated[
+        str | None, Option(metavar="PROPERTY", help="What names the regions made from GeoJSON polygons.")
+    ] = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    replace: Annotated[bool, Option("--replace", help="Replace even a table that load didn't make.")] = False,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Store any other data set, to join to the earthquakes.
+
+    Example: quakehouse load stations.csv --table stations
+    """
+    print(
+        quakehouse.open(store).load(
+            file, table=table, name_column=name_column, sheet=sheet, encoding=encoding, replace=replace
+        )
+    )
+
+
+@app.command()
+def match(
+    catalogs: Annotated[
+        list[str] | None, Argument(metavar="[CATALOG OTHER]", help="Two catalogs; else every pair.")
+    ] = None,
+    max_seconds: Annotated[
+        float | None, Option(metavar="S", help="Set the limit in time, at first 16.")
+    ] = None,
+    max_km: Annotated[
+        float | None, Option(metavar="KM", help="Set the limit in distance, at first 100.")
+    ] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Show the earthquakes that catalogs share, or set the limits of a match.
+
+    Example: quakehouse match cwa usgs --max-km 50
+    """
+    print(quakehouse.open(store).match(*catalogs or (), max_seconds=max_seconds, max_km=max_km))
+
+
+@app.command()
+def convert(
+    catalog: Annotated[str, Argument(metavar="CATALOG", help="The catalog whose magnitudes to convert.")],
+    to: Annotated[str, Option(metavar="OTHER", help="The catalog whose scale to convert them to.")],
+    slope: Annotated[float | None, Option(metavar="A", help="Use A × M + B instead of a fit.")] = None,
+    intercept: Annotated[float | None, Option(metavar="B", help="Alone, a constant shift.")] = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Set how merged catalogs convert a catalog's magnitudes.
+
+    Example: quakehouse convert usgs --to cwa
+    """
+    print(quakehouse.open(store).convert(catalog, to=to, slope=slope, intercept=intercept))
+
+
+@app.command()
+def merge(
+    name: Annotated[str, Argument(metavar="NAME", help="The merged catalog's name.")],
+    sources: Annotated[list[str], Argument(metavar="CATALOG...", help="Its sources, the preferred first.")],
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Merge catalogs into one that has each earthquake once.
+
+    Example: quakehouse merge both cwa usgs
+    """
+    print(quakehouse.open(store).merge(name, sources))
 
 
 @app.command()
@@ -345,19 +440,5 @@ def _pairs(columns: list[str] | None) -> dict[str, str] | None:
 
 
 def main() -> None:
-    # The tasks already fill every core; BLAS threads on top of them only get in the way.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # An unknown character must not stop the output under cron's C locale.
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    signal.signal(signal.SIGINT, _interrupt)
+    prepare_process()
     app(prog_name="quakehouse")
-
-
-def _interrupt(*_: object) -> None:
-    """Leaves at once, without waiting for running tasks. The store is only ever changed by one rename."""
-    leftovers.remove_all()
-    show_cursor = b"\x1b[?25h" if os.isatty(2) else b""  # A progress bar may have hidden it.
-    os.write(2, show_cursor + b"\nInterrupted. The store is whole.\n")
-    os._exit(128 + signal.SIGINT)

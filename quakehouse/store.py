@@ -13,10 +13,14 @@ from quakehouse.warehouse.query import Parameters, run_query
 from quakehouse.warehouse.store_file import StoreFile
 
 if TYPE_CHECKING:
+    from datetime import date
+
     import polars as pl
     from matplotlib.figure import Figure
 
+    from quakehouse.warehouse.fetch import FetchReport
     from quakehouse.warehouse.ingest import IngestReport
+    from quakehouse.warehouse.load import LoadReport
     from quakehouse.warehouse.status import Status
     from quakehouse.warehouse.study_sources import StudyArgument
     from quakehouse.warehouse.summary import RefreshSummary
@@ -128,12 +132,18 @@ class Store:
         return describe_studies(self._file, name, new)
 
     def remove(
-        self, *, catalog: str | None = None, file: FilePath | int | None = None, study: str | None = None
+        self,
+        *,
+        catalog: str | None = None,
+        file: FilePath | int | None = None,
+        study: str | None = None,
+        table: str | None = None,
+        conversion: str | None = None,
     ) -> str:
-        """Takes out a catalog with its studies, one ingested file (by path or file_id), or a study."""
+        """Takes out a catalog, an ingested file (by path or file_id), a study, a table or a conversion."""
         from quakehouse.warehouse.remove import remove
 
-        return remove(self._file, catalog=catalog, file=file, study=study)
+        return remove(self._file, catalog=catalog, file=file, study=study, table=table, conversion=conversion)
 
     def export(
         self,
@@ -163,6 +173,78 @@ class Store:
         from quakehouse.warehouse.export.restore import restore
 
         return restore(self._file, source)
+
+    def fetch(
+        self,
+        service: str,
+        *,
+        catalog: str | None = None,
+        start: "str | date | None" = None,
+        end: "str | date | None" = None,
+        box: str | Sequence[float] | None = None,
+        min_magnitude: float | None = None,
+        max_magnitude: float | None = None,
+        format: str | None = None,
+        timeout_s: float = 120,
+    ) -> "FetchReport":
+        """Downloads from an FDSN event service, by short name or URL. A later call stores only changes."""
+        from quakehouse.warehouse.fetch import fetch
+
+        return fetch(
+            self._file,
+            service,
+            catalog=catalog,
+            start=start,
+            end=end,
+            box=box,
+            min_magnitude=min_magnitude,
+            max_magnitude=max_magnitude,
+            format=format,
+            timeout_s=timeout_s,
+        )
+
+    def load(
+        self,
+        file: FilePath,
+        *,
+        table: str | None = None,
+        name_column: str | None = None,
+        sheet: str | int | None = None,
+        encoding: str | None = None,
+        replace: bool = False,
+    ) -> "LoadReport":
+        """Stores a CSV, Parquet, Excel or GeoJSON file as `external.<table>`. Polygons become regions."""
+        from quakehouse.warehouse.load import load
+
+        return load(
+            self._file,
+            file,
+            table=table,
+            name_column=name_column,
+            sheet=sheet,
+            encoding=encoding,
+            replace=replace,
+        )
+
+    def match(self, *catalogs: str, max_seconds: float | None = None, max_km: float | None = None) -> str:
+        """Describes the matches of two catalogs, or of every pair. A limit that is given is kept."""
+        from quakehouse.warehouse.joins.commands import match
+
+        return match(self._file, _flattened(catalogs), max_seconds=max_seconds, max_km=max_km)
+
+    def convert(
+        self, catalog: str, *, to: str, slope: float | None = None, intercept: float | None = None
+    ) -> str:
+        """Sets how merged catalogs convert a catalog's magnitudes: by the line given, or else by a fit."""
+        from quakehouse.warehouse.joins.commands import convert
+
+        return convert(self._file, catalog, to=to, slope=slope, intercept=intercept)
+
+    def merge(self, name: str, *sources: str | Sequence[str]) -> str:
+        """Makes a catalog that has each earthquake once, from the first source that recorded it."""
+        from quakehouse.warehouse.joins.commands import merge
+
+        return merge(self._file, name, _flattened(sources))
 
     def report(self, *studies: str | Sequence[str], output: FilePath = DEFAULT_REPORT) -> Path:
         """Writes one self-contained HTML page about these stored studies, or all of them."""

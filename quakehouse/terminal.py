@@ -1,0 +1,55 @@
+"""How a command behaves as a process: its messages, its exit code and Ctrl-C."""
+
+import logging
+import os
+import signal
+import sys
+from typing import Any
+
+import typer
+from typer.core import TyperGroup
+
+from quakehouse.errors import QuakehouseError
+from quakehouse.warehouse import leftovers
+
+
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        label = {logging.WARNING: "Warning: ", logging.ERROR: "Error: "}.get(record.levelno, "")
+        print(label + self.format(record), file=sys.stderr)
+
+
+class Commands(TyperGroup):
+    """Shows progress on standard error, and turns a user's mistake into one line and exit code 1."""
+
+    def invoke(self, ctx: Any) -> Any:
+        log, handler = logging.getLogger("quakehouse"), _StandardError()
+        level = log.level
+        log.setLevel(logging.DEBUG if os.environ.get("QUAKEHOUSE_DEBUG") else logging.INFO)
+        log.addHandler(handler)
+        try:
+            return super().invoke(ctx)
+        except QuakehouseError as error:
+            log.error("%s", " ".join(str(error).splitlines()))
+            raise typer.Exit(1) from error
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(level)
+
+
+def prepare_process() -> None:
+    # The tasks already fill every core; BLAS threads on top of them only get in the way.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # An unknown character must not stop the output under cron's C locale.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, _interrupt)
+
+
+def _interrupt(*_: object) -> None:
+    """Leaves at once, without waiting for running tasks. The store is only ever changed by one rename."""
+    leftovers.remove_all()
+    show_cursor = b"\x1b[?25h" if os.isatty(2) else b""  # A progress bar may have hidden it.
+    os.write(2, show_cursor + b"\nInterrupted. The store is whole.\n")
+    os._exit(128 + signal.SIGINT)
