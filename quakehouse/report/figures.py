@@ -84,7 +84,7 @@ def save_figures(
 
 def draw(chart: Chart, frames: list[pl.DataFrame]) -> Figure:
     """The bare figure. Call it, and save the figure, inside `styled()`."""
-    figure = NotebookFigure()
+    figure = NotebookFigure(layout="constrained")
     chart.draw(figure, *frames)
     finish(figure)
     return figure

@@ -63,7 +63,7 @@ class Map:
         west, _, east, _ = self.extent
         steps = [1, 3, 6, 10] if east - west > 100 else [1, 2, 5, 10]
         for axis, sides in ((self.axes.xaxis, "WE"), (self.axes.yaxis, "SN")):
-            axis.set_major_locator(MaxNLocator(7 if east - west > 180 else 5, steps=steps))
+            axis.set_major_locator(MaxNLocator(7 if east - west > 180 else 6, steps=steps))
             axis.set_major_formatter(FuncFormatter(lambda degrees, _, sides=sides: _degrees(degrees, sides)))
 
     def _draw_coasts(self) -> None:

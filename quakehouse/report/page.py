@@ -11,13 +11,14 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from quakehouse.report.exhibits import Chart, Exhibit, Section
 from quakehouse.report.figures import METADATA, draw
 from quakehouse.report.sections import FINDINGS, HEALTH, SECTIONS
 from quakehouse.report.studies import Row, read_rows, read_studies, warnings_about
 from quakehouse.report.style import WIDTH, styled
-from quakehouse.report.wording import cell_text, selection_text
+from quakehouse.report.wording import prose, selection_text, table_columns, words
 from quakehouse.version import __version__
 from quakehouse.warehouse.output_files import writing
 from quakehouse.warehouse.progress import log
@@ -60,7 +61,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters["cell"] = cell_text
+    templates.filters |= {"columns": table_columns, "prose": prose, "words": words}
     templates.globals["max_rows"] = MAX_TABLE_ROWS
     return templates
 
@@ -107,6 +108,9 @@ def _image(chart: Chart, frames: list[pl.DataFrame]) -> tuple[str, bool]:
     svg = io.StringIO()
     with styled({"svg.fonttype": "none"}):
         figure = draw(chart, frames)
+        # Laying out here spares `savefig` its rehearsal of the whole drawing.
+        ConstrainedLayoutEngine().execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", dpi=SCREEN_DPI, metadata=METADATA["svg"])
     text = re.sub(r"font-family: [^;\"]+", f"font-family: {PAGE_FONT}", svg.getvalue())
     return f"data:image/svg+xml;base64,{b64encode(text.encode()).decode()}", figure.get_figwidth() > WIDTH

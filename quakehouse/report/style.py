@@ -34,7 +34,6 @@ MAX_PANELS = 6
 
 STYLE = {
     "figure.figsize": (WIDTH, HEIGHT),
-    "figure.constrained_layout.use": True,
     "font.size": 9,
     "text.parse_math": False,
     "text.color": INK,
@@ -46,6 +45,7 @@ STYLE = {
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.titlesize": 9,
+    "axes.titley": 1.0,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
     "figure.labelsize": 9,
@@ -148,31 +148,6 @@ def percentages(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.4g}%"))
 
 
-def words(key: str) -> str:
-    """A key of the tables, such as a method, as a reader would write it."""
-    name, bracket, parameters = key.partition("(")
-    return NAMES.get(name.strip(), name.strip().replace("_", " ").capitalize()) + (
-        f" ({parameters}" if bracket else ""
-    )
-
-
-NAMES = {
-    "max_curvature": "Maximum curvature",
-    "ks": "Least K–S distance",
-    "b_stability": "b-stability",
-    "tinti_mulargia": "Tinti–Mulargia",
-    "b_positive": "b-positive",
-    "b_more_positive": "b-more-positive",
-    "gardner_knopoff": "Gardner–Knopoff",
-    "ancova": "ANCOVA",
-    "bootstrap_anova": "Bootstrap ANOVA",
-    "paired_t": "Paired t",
-    "pi": "Pattern informatics",
-    "baseline": "Plain count",
-    **{method: method for method in ("C+KS", "A+KS", "A+G")},
-}
-
-
 def finish(figure: Figure) -> None:
     """Labels logarithmic axes, and puts one legend under the figure, where it hides no data."""
     entries = {}
@@ -183,7 +158,7 @@ def finish(figure: Figure) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if not entries:
         return
-    characters = 12.5 * figure.get_figwidth()
+    characters = 14 * figure.get_figwidth()
     columns = next((n for n in range(len(entries), 1, -1) if _legend_width([*entries], n) <= characters), 1)
     rows = -(-len(entries) // columns)
     figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
@@ -202,10 +177,10 @@ def _label_logarithms(axis: Axis) -> None:
     decades = log10(high / low)
     axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 2, 5), numticks=7))
     axis.set_minor_locator(NullLocator())
-    is_plain = low > 1e-4 and high < 1e5
+    is_plain = low > 1e-4 and high < 1e6
 
     def label(value: float, _: object) -> str:
-        if is_plain:
+        if is_plain or value == 1:
             return f"{value:,g}"
         exponent = floor(log10(value) + 1e-9)
         return f"{value / 10.0**exponent:g}×10".removeprefix("1×") + str(exponent).translate(SUPERSCRIPTS)

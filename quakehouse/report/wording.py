@@ -1,39 +1,110 @@
 """Values of the tables as a reader would write them."""
 
-from datetime import date, datetime, time
+import re
+from dataclasses import dataclass
+from datetime import datetime, time
+from math import floor, log10
 from typing import Any
 
-from quakehouse.report.style import words
+import polars as pl
 
+NAMES = {
+    "max_curvature": "Maximum curvature",
+    "ks": "Least K–S distance",
+    "b_stability": "b-stability",
+    "tinti_mulargia": "Tinti–Mulargia",
+    "b_positive": "b-positive",
+    "b_more_positive": "b-more-positive",
+    "gardner_knopoff": "Gardner–Knopoff",
+    "ancova": "ANCOVA",
+    "bootstrap_anova": "Bootstrap ANOVA",
+    "paired_t": "Paired t",
+    "pi": "Pattern informatics",
+    "baseline": "Plain count",
+    "published": "Search, as published",
+    "leave_one_out": "Search, leave one out",
+    "guess_typical": "Guess: typical values",
+    "guess_from_pre_events": "Guess: from pre-events",
+    **{method: method for method in ("C+KS", "A+KS", "A+G")},
+}
+NAMES_IN_PROSE = {
+    "double_link": "double link",
+    "nearest_neighbour": "nearest neighbour",
+    "gardner_knopoff": "Gardner–Knopoff",
+    "reasenberg": "Reasenberg",
+    "aki": "Aki",
+    "omori_p": "Omori's p",
+}
 # Columns of the report's tables that hold our own keys, never a user's text.
-KEY_COLUMNS = ("Method", "Test", "Distribution", "Declustering", "Check", "Best fit")
+KEY_COLUMNS = ("Method", "Test", "Best fit")
+MAX_DECIMALS = 4
 
 
-def cell_text(value: object, column: str = "") -> str:
+@dataclass(frozen=True)
+class Column:
+    header: str
+    cells: list[str]
+    is_number: bool
+
+    @property
+    def characters(self) -> int:
+        """Its width, once the header has wrapped."""
+        return max(map(len, [*self.cells, *self.header.split()]))
+
+
+def words(key: str) -> str:
+    """A key of the tables, such as a method with its parameters."""
+    name, bracket, parameters = (part.strip() for part in key.partition("("))
+    return f"{NAMES.get(name, name.replace('_', ' ').capitalize())} {bracket}{parameters}".strip()
+
+
+def prose(text: str) -> str:
+    """A sentence of an analysis, with names in place of the keys that a terminal's reader would type."""
+    return re.sub(r"\w+", lambda word: NAMES_IN_PROSE.get(word[0], word[0]), text)
+
+
+def magnitude_text(magnitude: float) -> str:
+    return f"{magnitude:.2f}".removesuffix("0").replace("-", "−")
+
+
+def event_name(magnitude: float, origin: datetime) -> str:
+    return f"M{magnitude:.1f} of {origin.date()}"
+
+
+def table_columns(rows: pl.DataFrame) -> list[Column]:
+    """The columns as text, without those that are empty."""
+    return [
+        Column(
+            values.name, ["–" if v is None else _cell(v, values) for v in values], values.dtype.is_numeric()
+        )
+        for values in rows
+        if values.is_not_null().any()
+    ]
+
+
+def _cell(value: object, column: pl.Series) -> str:
     match value:
-        case None:
-            return "–"
         case bool():
             return "yes" if value else "no"
         case int():
             return f"{value:,}"
+        case float() if re.match("p[ ,]", column.name):
+            return "< 0.001" if value < 0.0009 else f"{value:.3f}"
         case float():
-            return _number(value).replace("-", "−")
+            return f"{value:z,.{_decimals(column)}f}".replace("-", "−")
         case datetime():
-            return value.isoformat(" ", "minutes") if value.time() != time() else value.date().isoformat()
-        case date():
-            return value.isoformat()
-        case str() if column in KEY_COLUMNS:
+            return str(value.date()) if value.time() == time() else value.isoformat(" ", "minutes")
+        case str() if column.name in KEY_COLUMNS:
             return words(value)
     return str(value)
 
 
-def _number(value: float) -> str:
-    if abs(value) >= 1000:
-        return f"{value:,.0f}"
-    if value == round(value, 1):
-        return f"{value:.1f}"
-    return f"{value:.1e}" if abs(value) < 0.001 else f"{value:.3g}"
+def _decimals(column: pl.Series) -> int:
+    """One count for the column, so that its points line up: three digits of the median, or fewer if exact."""
+    values = column.filter(column.is_finite()).abs().sort().to_list()
+    typical = values[len(values) // 2] if values else 0
+    most = min(max(2 - floor(log10(typical or 1)), 0), MAX_DECIMALS)
+    return next((n for n in range(1, most) if all(round(v, n) == v for v in values)), most)
 
 
 def selection_text(applied: dict[str, Any] | None) -> str:

@@ -1,9 +1,11 @@
 """The report's sections, in order: one module an analysis, which defines `SECTION`."""
 
 from quakehouse.report.exhibits import Exhibit
-from quakehouse.report.sections import b_value, decluster, earthquakes, iop, maps, mc, p_value, pi, ttf
+from quakehouse.report.sections import b_value, decluster, earthquakes, iop, maps, mc, omori, p_value, pi, ttf
 
-SECTIONS = [module.SECTION for module in (earthquakes, mc, b_value, maps, p_value, decluster, iop, pi, ttf)]
+SECTIONS = [
+    module.SECTION for module in (earthquakes, mc, b_value, maps, p_value, decluster, iop, omori, pi, ttf)
+]
 CHARTS = {chart.name: chart for section in SECTIONS for chart in section.charts}
 
 FINDINGS = Exhibit(

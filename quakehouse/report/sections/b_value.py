@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.report.wording import magnitude_text, words
 
 SECTION = Section(
     "b_value",
@@ -31,7 +32,7 @@ FIRST_CURVES = "QUALIFY dense_rank() OVER (ORDER BY mc, max_magnitude DESC NULLS
 )
 def b_fit(figure: Figure, points: pl.DataFrame) -> None:
     axes = style.plot_area(figure, "Magnitude", "Earthquakes at or above", yscale="log")
-    axes.set_title(f"Mc {points['mc'][0]:g}")
+    axes.set_title(f"Mc {magnitude_text(points['mc'][0])}")
     axes.plot(points["magnitude"], points["observed"], "o", color=style.INK, mfc="none", label="Observed")
     for i, (column, label) in enumerate((("aki", "Maximum likelihood"), ("least_squares", "Least squares"))):
         if points[column].is_not_null().any():
@@ -58,7 +59,7 @@ def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
     for axes, (mc, rows) in zip(
         style.stacked(figure, "Time (UTC)", *["b"] * len(cutoffs)), cutoffs, strict=True
     ):
-        axes.set_title(f"{style.words(method)}, Mc {mc:g}")
+        axes.set_title(f"{words(method)}, Mc {magnitude_text(mc)}")
         style.intervals(axes, rows["time"], rows["b_low"], rows["b_high"], style.BLUE)
         axes.plot(rows["time"], rows["b"], "o", color=style.BLUE, label="One year")
         for b, low, high in common.filter(mc=mc, method=method).select("b", "b_low", "b_high").head(1).rows():
@@ -103,11 +104,13 @@ def b_yearly_lines(figure: Figure, points: pl.DataFrame) -> None:
     """,
 )
 def b_rolling(figure: Figure, windows: pl.DataFrame) -> None:
-    axes = style.plot_area(figure, "End of the window (UTC)", "b", title=f"Mc {windows['mc'][0]:g}")
+    axes = style.plot_area(
+        figure, "End of the window (UTC)", "b", title=f"Mc {magnitude_text(windows['mc'][0])}"
+    )
     for (method, rows), colour in zip(style.groups(windows, "method"), style.COLOURS, strict=False):
         low, high = rows["b"] - rows["b_std"], rows["b"] + rows["b_std"]
         axes.fill_between(rows["time"], low, high, color=colour, alpha=0.2, linewidth=0, rasterized=True)
-        axes.plot(rows["time"], rows["b"], color=colour, linewidth=0.8, label=style.words(method))
+        axes.plot(rows["time"], rows["b"], color=colour, linewidth=0.8, label=words(method))
 
 
 SECTION.table(
@@ -115,7 +118,7 @@ SECTION.table(
     "The annual a is log₁₀ of the law's yearly count of M ≥ 0.",
     """
     SELECT method || coalesce(' (to M' || max_magnitude || ')', '') AS "Method", mc AS "Mc", n AS "Events",
-        printf('%.3f', b) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval", a_annual AS "Annual a"
+        round(b, 3) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval", a_annual AS "Annual a"
     FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, method, max_magnitude
     """,
 )

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.report.wording import magnitude_text, words
 
 SECTION = Section(
     "decluster",
@@ -25,10 +26,14 @@ SECTION = Section(
     """,
 )
 def declustered_count(figure: Figure, counts: pl.DataFrame) -> None:
-    axes = style.plot_area(figure, "Time (UTC)", "Share so far", title=f"M ≥ {counts['min_magnitude'][0]:g}")
+    axes = style.plot_area(
+        figure, "Time (UTC)", "Share so far", title=f"M ≥ {magnitude_text(counts['min_magnitude'][0])}"
+    )
     for i, (method, rows) in enumerate(style.groups(counts, "method")):
-        label = "All" if method == "none" else f"{style.words(method)} keeps"
+        label = "All" if method == "none" else f"{words(method)} keeps"
         axes.plot(rows["time"], rows["share"], label=f"{label} {rows['n'][-1]:,}", **style.curve(i))
+    ends = counts["time"].sort()[[0, -1]]
+    axes.plot(ends, [0, 1], color=style.GREY, linewidth=0.6, zorder=1, label="Steady rate")
     style.percentages(axes.yaxis)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.maps import Map
+from quakehouse.report.wording import words
 
 SECTION = Section(
     "earthquakes",
@@ -57,6 +58,29 @@ def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> No
         linewidths=1.1,
         label=_largest_label(largest),
     )
+
+
+@SECTION.chart(
+    "Depths",
+    "A spike at a round depth is usually a value that the agency fixed, not one that it measured.",
+    """
+    WITH depths AS (
+        SELECT depth_km FROM earthquakes_by_study WHERE study = $study AND depth_km IS NOT NULL
+    ), bins AS (
+        SELECT pow(2, ceil(log2(greatest(quantile_disc(depth_km, 0.999), 10) / 100))) AS bin_km FROM depths
+    )
+    SELECT floor(depth_km / bin_km) * bin_km AS from_km, bin_km, count(*) AS n
+    FROM depths, bins WHERE abs(depth_km) < 120 * bin_km GROUP BY ALL ORDER BY ALL
+    """,
+)
+def depths(figure: Figure, bins: pl.DataFrame) -> None:
+    height = bins["bin_km"][0]
+    axes = style.plot_area(figure, f"Earthquakes in each {height:g} km", "Depth (km)")
+    axes.barh(bins["from_km"], bins["n"], height, align="edge", color=style.BLUE, linewidth=0)
+    figure.set_figheight(4.4)
+    axes.invert_yaxis()
+    axes.set_xlim(left=0)
+    style.whole_numbers(axes.xaxis)
 
 
 @SECTION.chart(
@@ -109,32 +133,10 @@ def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -
 def cumulative_count(figure: Figure, counts: pl.DataFrame) -> None:
     axes = style.plot_area(figure, "Time (UTC)", "Earthquakes so far")
     for i, (method, rows) in enumerate(style.groups(counts, "method")):
-        label = f"{style.words(method)} keeps" if method else "All"
+        label = f"{words(method)} keeps" if method else "All"
         axes.step(rows["time"], rows["n"], where="post", label=f"{label} {rows['n'][-1]:,}", **style.curve(i))
     axes.set_ylim(bottom=0)
     style.whole_numbers(axes.yaxis)
-
-
-@SECTION.chart(
-    "Depths",
-    "A spike at a round depth is usually a value that the agency fixed, not one that it measured.",
-    """
-    WITH depths AS (
-        SELECT depth_km FROM earthquakes_by_study WHERE study = $study AND depth_km IS NOT NULL
-    ), bins AS (
-        SELECT pow(2, ceil(log2(greatest(quantile_disc(depth_km, 0.999), 10) / 100))) AS bin_km FROM depths
-    )
-    SELECT floor(depth_km / bin_km) * bin_km AS from_km, bin_km, count(*) AS n
-    FROM depths, bins WHERE abs(depth_km) < 120 * bin_km GROUP BY ALL ORDER BY ALL
-    """,
-)
-def depths(figure: Figure, bins: pl.DataFrame) -> None:
-    height = bins["bin_km"][0]
-    axes = style.plot_area(figure, f"Earthquakes in each {height:g} km", "Depth (km)")
-    axes.hlines(bins["from_km"] + height / 2, 0, bins["n"], color=style.BLUE, linewidth=1.5)
-    axes.invert_yaxis()
-    axes.set_xlim(left=0)
-    style.whole_numbers(axes.xaxis)
 
 
 def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size: float = 1.2) -> None:

@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.report.wording import magnitude_text, words
 
 SECTION = Section(
     "iop",
@@ -64,15 +65,13 @@ def iop_rate(figure: Figure, rows: pl.DataFrame) -> None:
 def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
     thresholds = style.groups(points, "threshold")
     areas = style.panels(
-        figure, len(thresholds), "Interval (days)", "Share of intervals no longer", sharey=True
+        figure, len(thresholds), "Interval (days)", "Cumulative share of intervals", sharey=True
     )
     for axes, (threshold, rows) in zip(areas, thresholds, strict=True):
-        axes.set(title=f"M ≥ {threshold:.1f}", xscale="log")
+        axes.set(title=f"M ≥ {magnitude_text(threshold)}", xscale="log")
         axes.plot(rows["interval_days"], rows["observed"], color="#c3c9d1", linewidth=4, label="Observed")
         for i, name in enumerate(DISTRIBUTIONS):
-            axes.plot(
-                rows["interval_days"], rows[name], linewidth=1, label=style.words(name), **style.curve(i)
-            )
+            axes.plot(rows["interval_days"], rows[name], linewidth=1, label=words(name), **style.curve(i))
 
 
 @SECTION.chart(
@@ -91,11 +90,15 @@ def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
     """,
 )
 def iop_collapse(figure: Figure, points: pl.DataFrame, fits: pl.DataFrame) -> None:
-    axes = style.plot_area(figure, "Interval × rate", "Share of intervals no longer", xscale="log")
+    axes = style.plot_area(figure, "Interval × rate", "Cumulative share of intervals", xscale="log")
     thresholds = style.groups(points, "threshold")
     for (threshold, rows), colour in zip(thresholds, style.ordered_colours(len(thresholds)), strict=True):
         axes.plot(
-            rows["rescaled_interval"], rows["observed"], color=colour, lw=1, label=f"M ≥ {threshold:.1f}"
+            rows["rescaled_interval"],
+            rows["observed"],
+            color=colour,
+            lw=1,
+            label=f"M ≥ {magnitude_text(threshold)}",
         )
     for (low, high), rows in style.groups(fits, "min_threshold", "max_threshold"):
         axes.set_title(f"Fits to M{low:.1f} to {high:.1f}, pooled")

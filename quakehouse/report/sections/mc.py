@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.report.wording import words
 
 SECTION = Section(
     "mc",
@@ -43,7 +44,9 @@ def frequency_magnitude(figure: Figure, counts: pl.DataFrame, estimates: pl.Data
     "are low.",
     """
     SELECT mc, b, residual, ks FROM mc_scan
-    WHERE study = $study AND period = 'all' AND b IS NOT NULL ORDER BY mc
+    WHERE study = $study AND period = 'all' AND b IS NOT NULL
+        AND mc <= (SELECT coalesce(max(mc) + 1.55, 10) FROM mc WHERE study = $study AND period = 'all')
+    ORDER BY mc
     """,
     ESTIMATES,
 )
@@ -73,7 +76,7 @@ def mc_yearly(figure: Figure, years: pl.DataFrame) -> None:
 @SECTION.chart(
     "Mc in rolling windows",
     "The line is the moving average, the band is the range of single windows, and bars reach one bootstrap "
-    "standard deviation each way. Mc jumps after large earthquakes, whose coda hides small ones.",
+    "standard deviation each way. Mc often jumps after large earthquakes, whose coda hides small ones.",
     """
     SELECT method, max(end_time) AS time, arg_max(mc_average, end_time) AS mc_average,
         min(mc) AS lowest, max(mc) AS highest
@@ -99,7 +102,7 @@ SECTION.table(
     "Where the methods disagree, the higher Mc is the safer one.",
     """
     SELECT method AS "Method", mc AS "Mc", round(mc_std, 2) AS "Standard deviation", n AS "Events used",
-        coalesce(reason, CASE WHEN NOT passed THEN 'No candidate passed' END, '') AS "Remark"
+        coalesce(reason, CASE WHEN NOT passed THEN 'No candidate passed' END) AS "Remark"
     FROM mc WHERE study = $study AND period = 'all' ORDER BY method
     """,
 )
@@ -107,14 +110,14 @@ SECTION.table(
 
 def _mark_estimates(axes: Axes, estimates: pl.DataFrame) -> None:
     for i, (method, mc) in enumerate(estimates.rows()):
-        axes.axvline(mc, linewidth=1.1, label=f"{style.words(method)}: {mc:.1f}", **style.curve(i))
+        axes.axvline(mc, linewidth=1.1, label=f"{words(method)}: {mc:.1f}", **style.curve(i))
 
 
 def _method_panels(figure: Figure, estimates: pl.DataFrame) -> Iterator[tuple[Axes, pl.DataFrame, str]]:
     methods = style.groups(estimates, "method")
     areas = style.stacked(figure, "Time (UTC)", *["Mc"] * len(methods))
     for axes, (method, rows), colour in zip(areas, methods, style.COLOURS, strict=False):
-        axes.set_title(style.words(method), pad=3)
+        axes.set_title(words(method), pad=3)
         if axes is not areas[0]:
             axes.sharey(areas[0])
         yield axes, rows, colour

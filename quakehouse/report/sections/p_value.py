@@ -19,7 +19,7 @@ METHODS = ("A+KS", "C+KS", "A+G")
 
 @SECTION.chart(
     "p against the length of the window",
-    "Windows end on the date shown. Hollow marks rest on a tail too thin to reject anything.",
+    "Windows end on the date shown (the latest six, at most). Hollow marks rest on a tail too thin to reject anything.",
     """
     SELECT end_time, method, days, p, thin_tail FROM p_value WHERE study = $study AND p IS NOT NULL
     QUALIFY dense_rank() OVER (ORDER BY end_time DESC) <= 6 ORDER BY end_time, method, days
@@ -29,7 +29,7 @@ def p_by_window(figure: Figure, fits: pl.DataFrame) -> None:
     dates = style.groups(fits, "end_time")
     areas = style.stacked(figure, "Length of the window (days)", *["p"] * len(dates))
     for axes, (end, rows) in zip(areas, dates, strict=True):
-        axes.set_title(f"Before {end:%Y-%m-%d}", pad=3)
+        axes.set_title(f"Before {end.date()}", pad=3)
         _plot_p(axes, rows, "days", linewidth=0.9)
 
 
@@ -63,7 +63,7 @@ def p_value_curves(figure: Figure, points: pl.DataFrame) -> None:
         figure, len(windows), "Magnitude", "Earthquakes at or above", sharex=True, sharey=True
     )
     for axes, ((end, days), rows) in zip(areas, windows, strict=True):
-        axes.set(title=f"{days} days to {end:%Y-%m-%d}", yscale="log")
+        axes.set(title=f"{days} days to {end.date()}", yscale="log")
         seen = rows.unique("magnitude", keep="first", maintain_order=True)
         axes.plot(
             seen["magnitude"],

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.maps import Map
+from quakehouse.report.wording import words
 
 SECTION = Section(
     "pi",
@@ -76,7 +77,7 @@ def pi_baseline_map(figure: Figure, cells: pl.DataFrame, targets: pl.DataFrame) 
 def molchan(figure: Figure, corners: pl.DataFrame) -> None:
     axes = style.plot_area(figure, "Share of the cells on alarm", "Share of the targets missed")
     for i, (forecast, rows) in enumerate(style.groups(corners, "forecast")):
-        label = f"{style.words(forecast)}: skill {rows['skill'][0]:.3f}"
+        label = f"{words(forecast)}: skill {rows['skill'][0]:.3f}"
         axes.plot(rows["alarm_share"], rows["miss_rate"], label=label, **style.curve(i))
     axes.plot([0, 1], [1, 0], ":", color=style.GREY, linewidth=0.9)
     style.percentages(axes.xaxis)
@@ -95,7 +96,7 @@ def molchan(figure: Figure, corners: pl.DataFrame) -> None:
 def pi_spans(figure: Figure, spans: pl.DataFrame) -> None:
     likelihood, skill = style.stacked(figure, "Span of the change (years)", "Log-likelihood", "Skill")
     for axes, column in ((likelihood, "log_likelihood"), (skill, "skill")):
-        axes.plot(spans["span_years"], spans[column], linewidth=1, label=style.words("pi"), **style.series(0))
+        axes.plot(spans["span_years"], spans[column], linewidth=1, label=words("pi"), **style.series(0))
         for flag, marker, label in (
             ("best", "s", "Best in hindsight"),
             ("chosen", "o", "Chosen on the past"),
@@ -110,7 +111,7 @@ def pi_spans(figure: Figure, spans: pl.DataFrame) -> None:
                     ms=10,
                     label=label,
                 )
-    skill.axhline(spans["skill_baseline"][0], label=style.words("baseline"), **style.curve(1))
+    skill.axhline(spans["skill_baseline"][0], label=words("baseline"), **style.curve(1))
     style.reference(skill, 0.5)
     likelihood.margins(y=0.12)
     skill.margins(y=0.12)
@@ -158,7 +159,7 @@ def pi_backtest(figure: Figure, dates: pl.DataFrame) -> None:
     style.intervals(axes, dates["t2"], dates["skill"], dates["skill_baseline"], style.GREY)
     for i, (column, name) in enumerate((("skill", "pi"), ("skill_baseline", "baseline"))):
         axes.plot(
-            dates["t2"], dates[column], linestyle="", markersize=5, label=style.words(name), **style.series(i)
+            dates["t2"], dates[column], linestyle="", markersize=5, label=words(name), **style.series(i)
         )
     for date, count in dates.select("t2", "n_targets").gather_every(1 + dates.height // 20).rows():
         axes.text(date, 1.04, f"{count:,}", color=style.GREY, fontsize=7.5, ha="center")
@@ -172,7 +173,8 @@ SECTION.table(
     SELECT concat_ws(' and ', CASE WHEN chosen THEN 'on the past' END, CASE WHEN best THEN 'in hindsight' END)
             AS "Span chosen",
         span_years AS "Years", hits AS "Hits", n_targets AS "Targets", skill AS "Skill",
-        skill_baseline AS "Plain count", printf('%.3f to %.3f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval"
+        skill_baseline AS "Plain count",
+        printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval"
     FROM pi_span WHERE study = $study AND (chosen OR best) AND skill IS NOT NULL ORDER BY chosen DESC
     """,
 )

@@ -1,7 +1,5 @@
 """Time to failure."""
 
-from datetime import datetime
-
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -11,6 +9,7 @@ from matplotlib.figure import Figure
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.report.wording import event_name, words
 
 SECTION = Section(
     "ttf",
@@ -59,7 +58,7 @@ def ttf_sequences(figure: Figure, events: pl.DataFrame) -> None:
 @SECTION.chart(
     "Release curves",
     "The summed square root of energy. A curve that bends upwards is acceleration, and p is the chance of as good "
-    "a bend with the same clusters at random times.",
+    "a bend when the same clusters are shuffled in time.",
     PRE_EVENTS,
     f"""
     {LARGEST}
@@ -68,9 +67,7 @@ def ttf_sequences(figure: Figure, events: pl.DataFrame) -> None:
     """,
 )
 def ttf_release(figure: Figure, events: pl.DataFrame, curves: pl.DataFrame) -> None:
-    exponent = int(np.log10(events["release"].to_numpy().max()))
-    scale, unit = 10.0**exponent, "√erg" if "erg" in events["k_unit"][0] else "√J"
-    ylabel = f"Release (10{str(exponent).translate(style.SUPERSCRIPTS)} {unit})"
+    scale, ylabel = _release_axis(events, "√erg" if "erg" in events["k_unit"][0] else "√J")
     for axes, rows in _mainshock_panels(figure, events, ylabel):
         if (p := rows["p_calibrated"][0]) is not None:
             axes.text(0.04, 0.96, f"p = {p:.2g}", transform=axes.transAxes, va="top", size=8.5)
@@ -96,7 +93,9 @@ def ttf_release(figure: Figure, events: pl.DataFrame, curves: pl.DataFrame) -> N
 )
 def ttf_misfit(figure: Figure, surface: pl.DataFrame, mainshock: pl.DataFrame) -> None:
     time, magnitude, found_time, found_magnitude = mainshock.row(0)
-    axes = style.plot_area(figure, "Assumed time (UTC)", "Assumed magnitude", title=_name(magnitude, time))
+    axes = style.plot_area(
+        figure, "Assumed time (UTC)", "Assumed magnitude", title=event_name(magnitude, time)
+    )
     times, columns = np.unique(surface["time"].to_numpy(), return_inverse=True)
     magnitudes, rows = np.unique(surface["magnitude"].to_numpy(), return_inverse=True)
     grid = np.full((len(magnitudes), len(times)), np.nan)
@@ -159,17 +158,51 @@ def ttf_errors(figure: Figure, errors: pl.DataFrame) -> None:
             colour = style.BLUE if method in ("published", "leave_one_out") else style.ORANGE
             axes.scatter(rows[column], place + spread, 7, color=colour, alpha=0.6, linewidths=0)
             axes.vlines(rows[median][0], place - 0.36, place + 0.36, color=style.INK, linewidth=1.8)
-        axes.set_yticks(range(len(methods)), [style.words(method) for method, _ in methods], color=style.INK)
+        axes.set_yticks(range(len(methods)), [words(method) for method, _ in methods], color=style.INK)
         axes.set_xlabel(label)
         axes.invert_yaxis()
         axes.grid(False, axis="y")
 
 
+@SECTION.chart(
+    "Forward searches",
+    "Release in each circle that the study names, from what was known at its date. The search always finds a "
+    "failure, in random data too: this is not a prediction.",
+    """
+    SELECT forecast, end_time, curve, time, release
+    FROM ttf_forecast_curve JOIN ttf_forecast USING (study, forecast)
+    WHERE study = $study AND forecast <= 6 ORDER BY forecast, curve, time
+    """,
+)
+def ttf_forward(figure: Figure, points: pl.DataFrame) -> None:
+    circles = style.groups(points, "forecast", "end_time")
+    scale, ylabel = _release_axis(points, "× √energy")
+    for axes, ((number, end), rows) in zip(
+        style.panels(figure, len(circles), "Time (UTC)", ylabel), circles, strict=True
+    ):
+        seen, found = (rows.filter(curve=name) for name in ("observed", "search"))
+        axes.set_title(f"Circle {number}")
+        axes.plot(seen["time"], seen["release"] / scale, ".", color=style.INK, ms=3, label="Observed")
+        axes.plot(found["time"], found["release"] / scale, label="By the search", **style.curve(1))
+        axes.axvline(end, color=style.GREY, linewidth=0.9, linestyle=":", label="End of the data used")
+        _few_dates(axes, 5)
+
+
+SECTION.table(
+    "The forward searches against chance",
+    "None of these is an earthquake prediction.",
+    """
+    SELECT forecast AS "Circle", printf('%g km around %g°, %g°', radius_km, longitude, latitude) AS "Place",
+        end_time AS "Data to", n_pre_events AS "Events", p_calibrated AS "p calibrated",
+        coalesce(verdict, reason) AS "Verdict"
+    FROM ttf_forecast WHERE study = $study ORDER BY forecast
+    """,
+)
 SECTION.table(
     "The largest mainshocks",
     "m is the curve's exponent: under 1 it bends upwards. One p in twenty falls under 0.05 by chance.",
     """
-    SELECT time AS "Time (UTC)", printf('%.2f', magnitude) AS "M", radius_km AS "Radius (km)",
+    SELECT time::DATE AS "Date", magnitude AS "M", radius_km AS "Radius (km)",
         n_pre_events AS "Pre-events", m AS "Exponent m", p_calibrated AS "p calibrated"
     FROM ttf_fit WHERE study = $study ORDER BY magnitude DESC, time LIMIT 8
     """,
@@ -180,16 +213,18 @@ def _mainshock_panels(figure: Figure, events: pl.DataFrame, ylabel: str) -> list
     mainshocks = [rows for _, rows in style.groups(events, "rank")]
     areas = style.panels(figure, len(mainshocks), "Time (UTC)", ylabel)
     for axes, rows in zip(areas, mainshocks, strict=True):
-        axes.set_title(_name(rows["mainshock_magnitude"][0], rows["mainshock_time"][0]), size=8.5)
+        axes.set_title(event_name(rows["mainshock_magnitude"][0], rows["mainshock_time"][0]), size=8.5)
         _few_dates(axes, 5)
     return list(zip(areas, mainshocks, strict=True))
+
+
+def _release_axis(points: pl.DataFrame, unit: str) -> tuple[float, str]:
+    """The power of ten to divide by, and the label that names it."""
+    exponent = int(np.log10(points["release"].to_numpy().max()))
+    return 10.0**exponent, f"Release (10{str(exponent).translate(style.SUPERSCRIPTS)} {unit})"
 
 
 def _few_dates(axes: Axes, most: int) -> None:
     locator = AutoDateLocator(minticks=2, maxticks=most)
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-
-
-def _name(magnitude: float, time: datetime) -> str:
-    return f"M{magnitude:.1f} of {time:%Y-%m-%d}"
