@@ -1,7 +1,9 @@
 """Writes a parsed file into `files`, `records` and `rejects`, and takes one out again."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +18,9 @@ from quakehouse.warehouse.readers.contract import EXTRA_SEPARATOR
 from quakehouse.warehouse.readers.headers import distinct_headers
 from quakehouse.warehouse.readers.parse import ParsedFile
 
-# A whole number of DuckDB's row groups, which it then writes once, straight to the file.
-ROWS_IN_INSERT = 4 * 122_880
+# DuckDB gives each batch to a thread, and writes a whole row group just once, straight to the file.
+ROW_GROUP = 122_880
+ROWS_IN_INSERT = 8 * ROW_GROUP
 
 
 def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:
@@ -37,7 +40,8 @@ def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> 
         )
         headers = distinct_headers([*headers, file.content.columns["event_id"]])
     for piece in events.iter_slices(ROWS_IN_INSERT):
-        rows = piece.drop("extra").to_arrow().append_column("extra", _as_maps(piece["extra"], headers))
+        with ThreadPoolExecutor() as threads:
+            rows = pa.concat_tables(threads.map(partial(_as_arrow, headers), piece.iter_slices(ROW_GROUP)))
         _insert(connection, "records", rows, catalog=catalog, file_id=file_id)
     revisions.apply(connection, catalog, merge)
     if file.content.rejects.height:
@@ -124,7 +128,12 @@ def _in_order(events: pl.DataFrame) -> pl.DataFrame:
         pl.arg_sort_by(keys, descending=[key == "magnitude" for key in keys], nulls_last=True)
     )
     order[tied] = order[tied][among_ties.to_series().to_numpy()]
-    return events[order]
+    return events if (np.diff(order) == 1).all() else events[order]
+
+
+def _as_arrow(extra_headers: list[str], events: pl.DataFrame) -> pa.Table:
+    rows = events.drop("extra").rechunk().to_arrow(compat_level=pl.CompatLevel.newest())
+    return rows.append_column("extra", _as_maps(events["extra"].rechunk(), extra_headers))
 
 
 def _as_maps(packed: pl.Series, headers: list[str]) -> pa.MapArray:

@@ -163,6 +163,10 @@ def test_zero_magnitude_is_none_where_it_is_a_spike(read, zeros, is_real):
     assert events[0][4] == (0 if is_real else None)
 
 
+def test_metres_become_exact_kilometres(read):
+    assert read(HEADER + ROW.replace("10.5", "9200"))[0][3] == 9.2
+
+
 def test_placeholders_are_none(read):
     assert read(HEADER + "2020-01-01 00:00:01,0,0,-999,-9.9\n")[0][1:] == (None,) * 4
 

@@ -56,6 +56,13 @@ def test_our_quakeml_ids_are_valid_and_come_back(parse, event_id):
     assert parse(quakeml(event)).content.events["source_id"].to_list() == [event_id]
 
 
+def test_our_own_columns_win_in_quakeml(parse):
+    own = '<column xmlns="urn:quakehouse:columns" name="{}">{}</column>'.format
+    columns = own("event_id", "1") + own("quality", "A") + own("origintime", "1999-01-01 01:01:01Z")
+    event = parse(SAMPLES["quakeml"].replace("</event>", columns + "</event>", 1)).content.events
+    assert event.select("source_id", "quality", "time").row(0) == ("1", "A", EVENTS[0][0])
+
+
 def test_the_guard_against_formulas_is_taken_off_our_own_csv(parse):
     header = "event_id,time,latitude,longitude,depth_km,magnitude,magnitude_type,event_type,quality,note\n"
     event = parse(header + "'=1+1,2020-01-01 00:00:01,1,2,3,4,'t Zandt,,'-,'@home\n").content.events

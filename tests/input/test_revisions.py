@@ -97,7 +97,8 @@ EVENT = st.tuples(
 @given(st.lists(st.lists(EVENT, min_size=1, max_size=4), min_size=3, max_size=3), st.integers(0, 2))
 def test_removing_a_file_is_as_if_it_had_never_been_ingested(connection, events, removed):
     frames = [frame(*rows).with_columns(file=pl.lit(index)) for index, rows in enumerate(events)]
-    query = "SELECT event_id, time, magnitude, if(revised_by IS NULL, is_repeat, NULL) FROM records ORDER BY record_id"
+    is_repeat = "if(revised_by IS NULL, is_repeat, NULL)"
+    query = f"SELECT event_id, time, magnitude, {is_repeat} FROM records ORDER BY record_id"
     restart(connection, *frames)
     assert rows(connection, "SELECT event_id FROM events GROUP BY 1 HAVING count(*) > 1") == []
     remove_file(connection, removed + 1)

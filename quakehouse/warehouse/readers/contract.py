@@ -1,6 +1,6 @@
 """What a format's reader is given, and what it hands to the shared normalising step."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -41,7 +41,8 @@ class Table:
     timezone: str | None = None  # The zone that the format fixes.
     depth_unit: str | None = None  # The unit that the format fixes.
     zero_magnitude: Literal["none", "real", "judge"] = "judge"
-    has_ids: bool = False  # Whether the format's ids are sure not to be row counters.
+    certain_headers: Collection[str] = ()  # Columns that hold their fields, whatever others are named.
+    is_delimited: bool = False
     row_name: str = "line"  # What LINE counts.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -24,7 +24,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    table = Table([])
+    table = Table([], is_delimited=True)
     pieces = blocks(source, options.encoding, table.warnings)
     first = next(pieces, Block("", 1))
     lines = first.text[: 1 << 21].split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]
@@ -92,8 +92,12 @@ def _batches(pieces: Iterator[Block], separator: str, headers: list[str]) -> Ite
 
 def without_repeated_headers(rows: pl.DataFrame) -> pl.DataFrame:
     """Files that were joined end to end repeat their header."""
-    repeats = [pl.col(name).str.strip_chars() == name for name in own_columns(rows)[1:3]]
-    return rows.filter(~pl.all_horizontal(repeats).fill_null(False)) if repeats else rows
+    names = own_columns(rows)[1:3]
+    if not names or not rows[names[0]].str.contains(names[0], literal=True).any():
+        return rows
+    return rows.filter(
+        ~pl.all_horizontal(pl.col(name).str.strip_chars() == name for name in names).fill_null(False)
+    )
 
 
 def _last_value_is_cut(block: Block, values: pl.Series) -> bool:

@@ -1,7 +1,7 @@
 """Decides which column holds each field: the user's choice, else the best header."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import polars as pl
@@ -22,12 +22,15 @@ class Dialect:
     name: str
     headers: str
     timezone: str | None = None
+    is_ours: bool = (
+        False  # Written by `export`: these headers hold the fields, whatever other columns follow.
+    )
 
 
+OUR_HEADERS = "eventid latitude longitude magnitude magnitudetype eventtype quality"
 DIALECTS = [
-    Dialect(
-        "quakehouse", "eventid time latitude longitude depthkm magnitude magnitudetype eventtype quality"
-    ),
+    Dialect("quakehouse", f"time depthkm {OUR_HEADERS}", "UTC", is_ours=True),
+    Dialect("hmtk_csv", f"year month day hour minute second depth {OUR_HEADERS}", is_ours=True),
     Dialect("comcat_csv", "time latitude longitude mag magtype net id", "UTC"),
     Dialect("fdsn_text", "eventid time latitude longitude depthkm magtype", "UTC"),
     Dialect("gdms", "date time lat lon ml nstn trms", "UTC"),
@@ -61,8 +64,16 @@ def check_columns(columns: Mapping[str, str | int]) -> dict[str, str | int]:
     return dict(sorted(checked.items()))
 
 
-def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int]) -> Fields:
+def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int], certain: Iterable[str]) -> Fields:
+    """`columns` are the user's choices, and `certain` the headers that the format vouches for."""
     headers = own_columns(rows)
+    keys = {key(header) for header in headers}
+    dialect = next((dialect for dialect in DIALECTS if keys >= set(dialect.headers.split())), None)
+    certain = dialect.headers.split() if dialect and dialect.is_ours else certain
+    vouched = {found.field: header for header in certain if (found := meaning(header))}
+    if not set(columns).isdisjoint(TIME_FIELDS):
+        vouched = {field: header for field, header in vouched.items() if field not in TIME_FIELDS}
+    columns = {**vouched, **columns}
     given = {field: _find_column(headers, field, str(column)) for field, column in columns.items()}
     ranked = [
         (found, header) for header in headers if header not in given.values() and (found := meaning(header))
@@ -90,8 +101,6 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int]) -> Field
     )
     if missing:
         raise _not_found(rows.select(headers), missing)
-    keys = {key(header) for header in headers}
-    dialect = next((dialect for dialect in DIALECTS if keys >= set(dialect.headers.split())), None)
     used = {*time.values(), *other.values()}
     continued = {
         other[field]: _continuations(rows, other[field], used) for field in ("latitude", "longitude")

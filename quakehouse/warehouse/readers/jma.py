@@ -70,7 +70,7 @@ def _hundredths(first: int, last: int) -> pl.Expr:
     """Blanks keep their place: `467 ` is 46.70. A field that is all blank is none."""
     field = columns(first, last).str.strip_chars_start()
     sign = pl.when(field.str.starts_with("-")).then(-1).otherwise(1)
-    return sign * number(field.str.strip_prefix("-").str.replace_all(" ", "0", literal=True)) / 100
+    return (sign * number(field.str.strip_prefix("-").str.replace_all(" ", "0", literal=True)) / 100).round(2)
 
 
 def _magnitude(first: int) -> pl.Expr:

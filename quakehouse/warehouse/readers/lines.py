@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import polars as pl
 
@@ -20,10 +21,14 @@ class Block:
     text: str  # Lines that each end in \n, but for the last of a file that doesn't.
     first_line: int
 
+    @cached_property
+    def line_ends(self) -> int:
+        return self.text.count("\n")
+
     @property
     def open_line(self) -> int:
         """The number of the last line if nothing ends it, else 0."""
-        return 0 if self.text.endswith("\n") else self.first_line + self.text.count("\n")
+        return 0 if self.text.endswith("\n") else self.first_line + self.line_ends
 
     def lines(self) -> pl.DataFrame:
         """Columns `text` and LINE."""
@@ -41,8 +46,8 @@ def blocks(source: Source, encoding: str | None, warnings: list[str]) -> Iterato
     for piece in decode(source.chunks(), encoding, warnings):
         # The piece before is only cut now, so that a small file is one block even with no final line end.
         if piece and (end := _last_row_end(pending)):
-            yield Block(pending[:end], first_line)
-            first_line += pending.count("\n", 0, end)
+            yield (block := Block(pending[:end], first_line))
+            first_line += block.line_ends
             pending = pending[end:]
         pending = _unix_line_ends(pending + piece)
         _check_line_lengths(pending, first_line)
@@ -74,7 +79,7 @@ def _check_line_lengths(text: str, first_line: int) -> None:
 def _last_row_end(text: str) -> int:
     """Just past the last line end that is outside quotes."""
     last = end = text.rfind("\n") + 1
-    quotes = text.count('"', 0, end)
+    quotes = text.count('"', 0, end) if '"' in text else 0
     for _ in range(MAX_LINES_IN_CELL):
         if quotes % 2 == 0 and end:
             return end

@@ -54,7 +54,8 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
     events = _read_values(rows, columns, table, options).with_columns(time=times)
     problems, rejects = set_aside(rows, events, columns, fields.time, table)
 
-    is_trusted = table.has_ids or dialect == "quakehouse" or "event_id" in options.columns
+    is_ours = bool(fields.dialect and fields.dialect.is_ours)
+    is_trusted = is_ours or "event_id" in [*table.certain_headers, *options.columns]
     ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
     kept_too = [header for header in fields.scales if header != columns["magnitude"]]
     kept_too += [columns["status"]] if "status" in columns else []
@@ -72,7 +73,7 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
         rows.select(pl.concat_str(packed, separator=EXTRA_SEPARATOR)).to_series() if packed else pl.lit("")
     )
     events = events.with_columns(source_id=ids, extra=extra).drop("event_id")
-    if dialect in ("quakehouse", "hmtk_csv"):
+    if is_ours and table.is_delimited:
         events = events.with_columns(pl.col(pl.String).str.replace_all(FORMULA_GUARD, "$1$2"))
     if rejects.height:
         events = events.filter(problems.is_null())
@@ -93,7 +94,7 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
     first = next(batches, None)
     if first is None:
         raise NoEvents("it holds no events; check the query or export that made it.")
-    fields = choose_fields(first, options.columns)
+    fields = choose_fields(first, options.columns, table.certain_headers)
     needed = list(dict.fromkeys([*fields.time.values(), *fields.other.values(), *fields.scales]))
     extra_headers: list[str] = []
     gathered = []

@@ -69,6 +69,8 @@ def choose_time_columns(
         field: given.get(field) or named[field][0] for field in TIME_FIELDS[2:] if field in given | named
     }
     stated = [given[field] for field in ("date", "time") if field in given]
+    if {"year", "month", "day", "hour"} <= set(given) and not stated:
+        return parts
     others = [name for name in named.get("time", []) + named.get("date", []) if name not in stated]
     kinds = {name: kind_of(rows[name]) for name in stated + others}
     candidates = stated + sorted(others, key=lambda name: _preference(rows[name]))
@@ -76,6 +78,8 @@ def choose_time_columns(
     def best(*wanted: str) -> str | None:
         return next((name for name in candidates if kinds[name] in wanted), None)
 
+    if len(stated) == 1 and kinds[stated[0]] == "stamp":
+        return {"time": stated[0]}
     stamp, date, clock, number = best("stamp"), best("date"), best("clock"), best("number")
     has_date_parts = {"year", "month", "day"} <= set(parts)
     if has_date_parts and (not stated or not stamp) and ("year" in given or "second" in parts or not stamp):

@@ -24,6 +24,9 @@ FIELDS = dict.fromkeys(
     ["event_id", "time", "latitude", "longitude", "depth", "magnitude", "magnitude_type", "event_type"]
 )
 
+# Our own export keeps here what QuakeML has no place for, such as an id that is not an address.
+OWN_COLUMN = "{urn:quakehouse:columns}column"
+OWN_FIELDS = {"event_id", "event_type", "quality"}
 OWN_PREFIX = "smi:local/quakehouse/event/"
 RESOURCE_ID = re.compile(r"(smi|quakeml):\w[\w.*()~'-]{2,}/[\w.*()~'-][\w.*()+?~'=,;#/&-]*", re.ASCII)
 
@@ -36,7 +39,7 @@ def public_id(event_id: str) -> str:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    table = Table([], timezone="UTC", depth_unit="m", has_ids=True)
+    table = Table([], timezone="UTC", depth_unit="m", certain_headers=FIELDS)
 
     def records() -> Iterator[Record]:
         for event in elements(source, ["event"], options.encoding, table.warnings):
@@ -61,6 +64,7 @@ NAME = _LocalNames()
 
 def _event(event: Element) -> dict[str, str | None]:
     values: dict[str, str | None] = FIELDS.copy()
+    own_columns: dict[str, str | None] = {}
     origins, magnitudes, origin_id, magnitude_id = [], [], "", ""
     for child in event:
         name = NAME[child.tag]
@@ -76,6 +80,9 @@ def _event(event: Element) -> dict[str, str | None]:
             values["event_type"] = child.text if child.text != "null" else None
         elif name == "description":
             values.setdefault("description", _child_text(child, "text"))
+        elif child.tag == OWN_COLUMN:
+            name = child.get("name", "")
+            own_columns[f"extra_{name}" if name in FIELDS and name not in OWN_FIELDS else name] = child.text
     event_id = event.get("publicID", "")
     is_own = event_id.startswith(OWN_PREFIX)
     values["event_id"] = unquote(event_id.removeprefix(OWN_PREFIX).replace("~", "%")) if is_own else event_id
@@ -85,6 +92,7 @@ def _event(event: Element) -> dict[str, str | None]:
         origin_id = origin.get("publicID", "")
     if magnitudes:
         _add_magnitudes(magnitudes, magnitude_id, origin_id, values)
+    values.update(own_columns)
     return values
 
 

@@ -1,11 +1,8 @@
 """Splits a block of lines into cells: at full speed where it is regular, and row by row where it isn't."""
 
-import io
 import re
 
 import polars as pl
-import pyarrow as pa
-from pyarrow import csv
 
 from quakehouse.warehouse.readers.contract import LINE, PROBLEM, numbered
 from quakehouse.warehouse.readers.headers import meaning
@@ -38,22 +35,29 @@ def split_block(block: Block, separator: str, headers: list[str]) -> pl.DataFram
 
 
 def _split_regular(block: Block, separator: str, headers: list[str]) -> pl.DataFrame | None:
+    """None unless every line is one row of the header's width."""
     text = block.text.rstrip("\n") + "\n" if block.text.endswith("\n\n") else block.text
     if '"' in text and (f'{separator} "' in text or text.count('"') % 2):
         return None
+    # The reader would take a first line that opens like a compressed file for one, so a header goes first.
+    content = (separator.join(map(str, range(len(headers)))) + "\n" + text).encode()
     try:
-        table = csv.read_csv(
-            io.BytesIO(text.encode()),
-            csv.ReadOptions(column_names=headers, use_threads=False, block_size=1 << 22),
-            csv.ParseOptions(delimiter=separator),
-            csv.ConvertOptions(column_types=dict.fromkeys(headers, pa.string()), check_utf8=False),
+        frame = pl.read_csv(content, separator=separator, infer_schema=False)
+    except pl.exceptions.PolarsError:
+        return None
+    if frame.height != block.line_ends - (len(block.text) - len(text)) + (not text.endswith("\n")):
+        return None
+    if frame.to_series().str.starts_with("#").any():
+        return None
+    if frame[:, -1].has_nulls():  # An empty last cell, or a row that is too short.
+        quoted = (
+            frame.select(pl.all().str.count_matches(separator, literal=True).sum()).row(0)
+            if '"' in text
+            else []
         )
-    except pa.ArrowInvalid:
-        return None
-    frame = pl.DataFrame(table)
-    is_comment = frame.to_series().str.starts_with("#").any()
-    if is_comment or frame.height != text.count("\n") + (not text.endswith("\n")):
-        return None
+        if text.count(separator) - sum(quoted) != frame.height * (frame.width - 1):
+            return None
+    frame.columns = headers
     return numbered(frame, block.first_line)
 
 

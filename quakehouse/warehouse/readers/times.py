@@ -86,10 +86,7 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
     first = plain.drop_nulls().head(1)
     for layout in COMMON_FORMATS if first.str.contains(r"^\d{4}").any() else []:
         if first.str.to_datetime(layout, strict=False).null_count() == 0:
-            local = plain.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(
-                None
-            )
-            local = local.set(local.dt.year() < 1000, None)  # %Y would take 21 for the year 21.
+            local = _parse_common(plain, layout)
             if stated or layout.endswith("Z"):
                 offset = offset.fill_null(fixed_offset_minutes(str(stated or "Z")) or 0)
             break
@@ -98,6 +95,17 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
         written = _parse_written(text.gather(rows), date_order, notes)
         local, offset = local.scatter(rows, written["local"]), offset.scatter(rows, written["offset"])
     return pl.DataFrame({"local": local, "offset": offset})
+
+
+def _parse_common(text: pl.Series, layout: str) -> pl.Series:
+    time = VALUE.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(None)
+    plan = text.to_frame("value").lazy().select(time)
+    # %Y would take 21 for the year 21. The streaming engine uses every core.
+    return (
+        plan.select(pl.when(datetime(1000, 1, 1) <= VALUE).then(VALUE))
+        .collect(engine="streaming")
+        .to_series()
+    )
 
 
 def utc_as_marked(stamps: pl.DataFrame) -> pl.Series:

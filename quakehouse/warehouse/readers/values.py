@@ -90,7 +90,7 @@ def depths_in_km(depths: pl.Series, table: Table, options: ReadOptions) -> pl.Se
         return without(depths, NO_DEPTH)
     if not table.depth_unit:
         table.notes.append(f"depths converted from {unit} to km")
-    return depths / 1000 if unit == "m" else depths * KM_PER_UNIT[unit]
+    return (depths * KM_PER_UNIT[unit]).round(9)  # So that 9,200 m is 9.2 km and not 9.200000000000001.
 
 
 def is_row_counter(ids: pl.Series) -> bool:
