@@ -73,7 +73,7 @@ class Map:
         borders = [points for _, points in outlines("countries", self.extent)]
         for layer in (
             PolyCollection(shapes, facecolors=fills, edgecolors="face", linewidths=0.3, zorder=0),
-            LineCollection([_unseamed(s) for s in shapes], colors=INK, linewidths=0.45, alpha=0.75, zorder=3),
+            LineCollection([_unseamed(s) for s in shapes], colors=INK, linewidths=0.45, alpha=0.6, zorder=3),
             LineCollection(borders, colors=GREY, linewidths=0.3, alpha=0.7, zorder=3),
         ):
             self.axes.add_collection(layer, autolim=False)

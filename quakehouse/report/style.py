@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import ListedColormap
@@ -175,7 +175,8 @@ def _label_logarithms(axis: Axis) -> None:
         return
     low, high = sorted(axis.get_view_interval())
     decades = log10(high / low)
-    axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 2, 5), numticks=7))
+    is_narrow = isinstance(axis, XAxis) and axis.axes.get_position().width < 0.5
+    axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 2, 5), numticks=4 if is_narrow else 7))
     axis.set_minor_locator(NullLocator())
     is_plain = low > 1e-4 and high < 1e6
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import datetime, time
-from math import floor, log10
+from math import floor, isfinite, log10
 from typing import Any
 
 import polars as pl
@@ -100,11 +100,12 @@ def _cell(value: object, column: pl.Series) -> str:
 
 
 def _decimals(column: pl.Series) -> int:
-    """One count for the column, so that its points line up: three digits of the median, or fewer if exact."""
-    values = column.filter(column.is_finite()).abs().sort().to_list()
-    typical = values[len(values) // 2] if values else 0
-    most = min(max(2 - floor(log10(typical or 1)), 0), MAX_DECIMALS)
-    return next((n for n in range(1, most) if all(round(v, n) == v for v in values)), most)
+    """One count for the column, so that its points line up: exact if short, else two digits of the least."""
+    values = [abs(value) for value in column if value and isfinite(value)]
+    for decimals in (1, 2, 3):
+        if all(round(value, decimals) == value for value in values):
+            return decimals
+    return min(max(2 - floor(log10(max(values))), 1 - floor(log10(min(values))), 0), MAX_DECIMALS)
 
 
 def selection_text(applied: dict[str, Any] | None) -> str:

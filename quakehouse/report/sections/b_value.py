@@ -80,7 +80,7 @@ def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
     """,
 )
 def b_yearly_lines(figure: Figure, points: pl.DataFrame) -> None:
-    areas = style.panels(figure, 2, "Magnitude", "Earthquakes a year at or above", sharex=True, sharey=True)
+    areas = style.panels(figure, 2, "Magnitude", "Earthquakes at or above", sharex=True, sharey=True)
     years = Normalize(points["year"][0] - 0.5, points["year"][-1] + 0.5)
     colours = ScalarMappable(years, ListedColormap(style.ordered_colours(256)))
     titles = {"least_squares": "Separate slopes", "common_slope": "Common slope"}
@@ -123,7 +123,7 @@ SECTION.table(
     """,
 )
 SECTION.table(
-    "Does b vary? Each test as published, and against chance",
+    "Tests of whether b varies",
     "Believe the calibrated p: as published, the ANCOVA and the bootstrap ANOVA find variation in constant b too. "
     "The paired t-test asks only whether least squares and maximum likelihood agree.",
     """

@@ -48,7 +48,7 @@ SECTION = Section(
 )
 def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> None:
     chart = Map(figure, cells["longitude"], cells["latitude"])
-    _dots(chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"])
+    _dots(chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"], 0.26 * figure.get_figwidth())
     magnitudes = largest["magnitude"].to_numpy()
     chart.mark(
         largest,
@@ -62,12 +62,14 @@ def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> No
 
 @SECTION.chart(
     "Depths",
-    "A spike at a round depth is usually a value that the agency fixed, not one that it measured.",
+    "A spike at a round depth is usually a value that the agency fixed, not one that it measured. "
+    "The deepest 0.1% may be left out.",
     """
     WITH depths AS (
         SELECT depth_km FROM earthquakes_by_study WHERE study = $study AND depth_km IS NOT NULL
-    ), bins AS (
-        SELECT pow(2, ceil(log2(greatest(quantile_disc(depth_km, 0.999), 10) / 100))) AS bin_km FROM depths
+    ), bins AS (  -- round sizes, which don't beat against rounded depths
+        SELECT coalesce(min(size), 10)::DOUBLE AS bin_km FROM unnest([0.5, 1, 2, 5]) AS sizes(size)
+        WHERE 100 * size >= (SELECT quantile_disc(depth_km, 0.999) FROM depths)
     )
     SELECT floor(depth_km / bin_km) * bin_km AS from_km, bin_km, count(*) AS n
     FROM depths, bins WHERE abs(depth_km) < 120 * bin_km GROUP BY ALL ORDER BY ALL
@@ -76,8 +78,8 @@ def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> No
 def depths(figure: Figure, bins: pl.DataFrame) -> None:
     height = bins["bin_km"][0]
     axes = style.plot_area(figure, f"Earthquakes in each {height:g} km", "Depth (km)")
-    axes.barh(bins["from_km"], bins["n"], height, align="edge", color=style.BLUE, linewidth=0)
-    figure.set_figheight(4.4)
+    axes.barh(bins["from_km"], bins["n"], height, align="edge", color=style.BLUE, ec=style.BLUE, lw=0.3)
+    figure.set_figheight(4.1)
     axes.invert_yaxis()
     axes.set_xlim(left=0)
     style.whole_numbers(axes.xaxis)
@@ -139,7 +141,7 @@ def cumulative_count(figure: Figure, counts: pl.DataFrame) -> None:
     style.whole_numbers(axes.yaxis)
 
 
-def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size: float = 1.2) -> None:
+def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size: float) -> None:
     dots = axes.scatter(
         x,
         y,

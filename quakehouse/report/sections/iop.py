@@ -14,6 +14,8 @@ SECTION = Section(
     "exponential distribution; a gamma or Weibull shape under 1 means that some clustering remains.",
 )
 DISTRIBUTIONS = ("gamma", "weibull", "exponential", "lognormal")
+# A curve through a handful of intervals is mostly the straight lines that join them.
+WELL_SAMPLED = "(count(*) OVER (PARTITION BY threshold) >= 25 OR threshold = min(threshold) OVER ())"
 
 
 @SECTION.chart(
@@ -54,12 +56,13 @@ def iop_rate(figure: Figure, rows: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Distributions of the intervals, with their fits",
-    "Cumulative distributions at the six lowest thresholds, or as many as were fitted. A good fit stays on the "
+    "Cumulative distributions at up to six well-sampled thresholds. A good fit stays on the "
     "grey band of the data.",
-    """
+    f"""
     SELECT threshold, interval_days, observed, gamma, weibull, exponential, lognormal
     FROM iop_curve WHERE study = $study AND interval_days > 0 AND observed >= 0.01
-    QUALIFY dense_rank() OVER (ORDER BY threshold) <= 6 ORDER BY threshold, interval_days
+    QUALIFY dense_rank() OVER (ORDER BY threshold) <= 6 AND {WELL_SAMPLED}
+    ORDER BY threshold, interval_days
     """,
 )
 def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
@@ -78,9 +81,11 @@ def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
     "The rescaled intervals",
     "Each interval is multiplied by its threshold's rate. If one law holds at every size, the curves collapse onto "
     "one. The fits are those that give the recurrence.",
-    """
+    f"""
     SELECT threshold, rescaled_interval, observed FROM iop_curve
-    WHERE study = $study AND rescaled_interval > 0 AND observed >= 0.01 ORDER BY threshold, rescaled_interval
+    WHERE study = $study AND rescaled_interval > 0 AND observed >= 0.01
+    QUALIFY {WELL_SAMPLED}
+    ORDER BY threshold, rescaled_interval
     """,
     """
     SELECT min_threshold, max_threshold, rescaled_interval, gamma, weibull

@@ -85,7 +85,7 @@ SECTION.table(
     "The law counts as plausible where p ≥ 0.1.",
     """
     SELECT method AS "Method", fits AS "Fits", plausible AS "Plausible", plausible_thin_tail AS "On a thin tail",
-        round(correlation, 2) AS "Correlation of p with σ"
+        round(correlation, 2) AS "Correlation with σ"
     FROM p_value_summary WHERE study = $study ORDER BY method
     """,
 )

@@ -20,11 +20,11 @@ SECTION = Section(
 # The span chosen on the past alone is the fair one. The best in hindsight stands in where there is none.
 SPAN = """WITH span AS (
         SELECT * FROM pi_span SEMI JOIN pi_map USING (study, t1, t2) WHERE study = $study
-        ORDER BY chosen DESC NULLS LAST, best DESC NULLS LAST, t1 LIMIT 1
+        ORDER BY chosen_on_past DESC NULLS LAST, best DESC NULLS LAST, t1 LIMIT 1
     )"""
 CELLS = f"""
     {SPAN}
-    SELECT t0, t1, t2, chosen, longitude, latitude, cell_deg, delta_p, relative_intensity
+    SELECT t0, t1, t2, chosen_on_past, longitude, latitude, cell_deg, delta_p, relative_intensity
     FROM pi_map JOIN span USING (study, t1, t2) ORDER BY cell
 """
 TARGETS = f"""
@@ -42,7 +42,7 @@ TARGETS = f"""
 )
 def pi_map(figure: Figure, cells: pl.DataFrame, targets: pl.DataFrame) -> None:
     chart = _map(figure, cells, "delta_p", "ΔP")
-    choice = "span chosen on the past" if cells["chosen"][0] else "span not chosen on the past"
+    choice = "span chosen on the past" if cells["chosen_on_past"][0] else "span not chosen on the past"
     chart.axes.set_title(f"{cells['t1'][0]:%Y-%m-%d} to {cells['t2'][0]:%Y-%m-%d}; {choice}")
     size = _marker_size(targets)
     hits, misses = targets.filter("hit"), targets.filter(~pl.col("hit"))
@@ -89,7 +89,7 @@ def molchan(figure: Figure, corners: pl.DataFrame) -> None:
     "The published method takes the span of highest likelihood, which looks at the very targets that it is scored "
     "on. A skill of 0.5 is a guess.",
     """
-    SELECT span_years, log_likelihood, skill, skill_baseline, best, chosen FROM pi_span
+    SELECT span_years, log_likelihood, skill, skill_baseline, best, chosen_on_past FROM pi_span
     WHERE study = $study AND skill IS NOT NULL ORDER BY span_years
     """,
 )
@@ -99,7 +99,7 @@ def pi_spans(figure: Figure, spans: pl.DataFrame) -> None:
         axes.plot(spans["span_years"], spans[column], linewidth=1, label=words("pi"), **style.series(0))
         for flag, marker, label in (
             ("best", "s", "Best in hindsight"),
-            ("chosen", "o", "Chosen on the past"),
+            ("chosen_on_past", "o", "Chosen on the past"),
         ):
             if (picked := spans.filter(flag)).height:
                 axes.plot(
@@ -140,7 +140,7 @@ def pi_rate(figure: Figure, rates: pl.DataFrame) -> None:
     )
     latitudes = rates.unique("place", keep="first", maintain_order=True)["latitude"]
     ticks = np.unique(np.linspace(0, len(grid) - 1, 6).astype(int))
-    axes.set_yticks(ticks + 0.5, [f"{latitude:g}" for latitude in latitudes.gather(ticks)])
+    axes.set_yticks(ticks + 0.5, [f"{latitude:g}".replace("-", "−") for latitude in latitudes.gather(ticks)])
     axes.grid(False)
     style.colour_bar(axes, mesh, "Earthquakes a day")
 
@@ -170,12 +170,12 @@ SECTION.table(
     "PI against the plain count",
     "The gain is PI's skill less that of the plain count.",
     """
-    SELECT concat_ws(' and ', CASE WHEN chosen THEN 'on the past' END, CASE WHEN best THEN 'in hindsight' END)
+    SELECT concat_ws(' and ', CASE WHEN chosen_on_past THEN 'on the past' END, CASE WHEN best THEN 'in hindsight' END)
             AS "Span chosen",
         span_years AS "Years", hits AS "Hits", n_targets AS "Targets", skill AS "Skill",
         skill_baseline AS "Plain count",
         printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval"
-    FROM pi_span WHERE study = $study AND (chosen OR best) AND skill IS NOT NULL ORDER BY chosen DESC
+    FROM pi_span WHERE study = $study AND (chosen_on_past OR best) AND skill IS NOT NULL ORDER BY chosen_on_past DESC
     """,
 )
 
