@@ -42,7 +42,9 @@ class Service:
             if re.match(rb"<(!doctype )?html", header):
                 raise ServiceError("it answered with a web page, not with events")
             # The ids of a service are real ones, even where they happen to count 1, 2, 3.
-            columns = {"event_id": 1} if re.match(rb"#?\s*event_?id\s*\|", header) else None
+            columns: dict[str, str | int] = {"event_id": "id"} if header.startswith(USGS_HEADER) else {}
+            if re.match(rb"#?\s*event_?id\s*\|", header):
+                columns["event_id"] = 1
             try:
                 [file] = read_sources([Download(self._request.describe(parameters), body)], columns=columns)
             except NoEvents:
