@@ -122,9 +122,9 @@ class Histogram:
         shares = np.r_[observed[full], sparse_events.size] / self.n[0]
         for size in batch_sizes(bootstraps, width):
             head = rng.multinomial(self.n[0], shares, size)
-            sets = np.repeat(np.arange(size), head[:, -1])
-            picked = sparse_events[rng.integers(sparse_events.size, size=sets.size)]
-            counts = np.bincount(sets * width + picked, minlength=size * width).reshape(size, width)
+            picked = sparse_events[rng.integers(sparse_events.size, size=head[:, -1].sum())]
+            picked += np.repeat(width * np.arange(size), head[:, -1])
+            counts = np.bincount(picked, minlength=size * width).reshape(size, width)
             counts[:, full] = head[:, :-1]
             yield replace(self, counts=counts)
 
@@ -171,11 +171,13 @@ def draw_counts(
     survival = (1 - below.sum()) * np.exp(-decay * np.arange(full_bins + 1))
     head = rng.multinomial(n, np.r_[below, -np.diff(survival, append=0)])
     # Sparse bins are quicker to fill event by event, and the law above any bin is the same law.
-    sets = np.repeat(np.arange(n.size), head[:, -1])
-    bins = (rng.standard_exponential(sets.size) / decay).astype(np.int64) + (head.shape[1] - 1)
-    width = int(bins.max(initial=head.shape[1] - 1)) + 1
-    counts = np.bincount(sets * width + bins, minlength=n.size * width).reshape(n.size, width)
-    counts[:, : head.shape[1] - 1] = head[:, :-1]
+    excess = rng.standard_exponential(head[:, -1].sum())
+    excess *= 1 / decay
+    bins, first = excess.astype(np.int64), head.shape[1] - 1
+    width = first + int(bins.max(initial=0)) + 1
+    bins += np.repeat(first + width * np.arange(n.size), head[:, -1])
+    counts = np.bincount(bins, minlength=n.size * width).reshape(n.size, width)
+    counts[:, :first] = head[:, :-1]
     return counts
 
 

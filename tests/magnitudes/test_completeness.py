@@ -58,7 +58,7 @@ def test_maximum_curvature_in_taiwan(taiwan):
 
 def test_empty_bins_count_in_the_ks_distance():
     b_of_one = Candidates(Histogram.of([2.0, 2.5, 2.5, 2.5]), n=np.array([[4]]), b=np.array([[1.0]]))
-    assert b_of_one.ks_distance(0, np.array([0])) == pytest.approx(0.43377, abs=5e-6)
+    assert b_of_one.ks_distance(np.array([0]), np.array([0])) == pytest.approx(0.43377, abs=5e-6)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import optimize, stats
 
 from quakehouse.analytics.b_value import estimate_b, rolling_b, utsu_test, weichert_b
 from quakehouse.analytics.b_value.differences import rising_pairs
@@ -83,6 +84,20 @@ def test_weichert_on_the_openquake_catalog(shared):
     found = weichert_b((years - 1970) * 365.25, magnitudes, TABLE, end=datetime(2010, 1, 1))
     assert (found.b, found.b_std) == pytest.approx((0.890, 0.015), abs=5e-4)
     assert found.rate_per_year == pytest.approx(100.1, abs=0.05)
+
+
+def test_weichert_maximises_the_poisson_likelihood_of_all_bins_even_empty_ones():
+    counts, years = np.array([30, 20, 25, 0, 0, 4]), np.array([10, 10, 20, 20, 20, 20])
+    magnitudes = np.repeat(3 + 0.1 * np.arange(6), counts)
+    times = np.full(counts.sum(), np.datetime64("2005-01-01"))
+    found = weichert_b(times, magnitudes, [(2000, 3.0), (1990, 3.2)], end=datetime(2010, 1, 1))
+
+    def cost(b, rate):
+        shares = 10 ** (-b * 0.1 * np.arange(6))
+        return -stats.poisson.logpmf(counts, rate * years * shares / shares.sum()).sum()
+
+    best = optimize.minimize(lambda x: cost(*x), [2, 5], method="Nelder-Mead").x
+    assert (found.b, found.rate_per_year) == pytest.approx(best, rel=1e-3)
 
 
 def test_weichert_leaves_holes_out_of_the_observed_time(as_catalog, draw):

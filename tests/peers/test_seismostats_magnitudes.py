@@ -55,11 +55,14 @@ def test_ks_distance_at_the_same_b(magnitudes):
     assert ours["ks"] == pytest.approx(found["ks_ds"][0])
 
 
-def test_weichert(magnitudes):
+def test_weichert_where_no_bin_is_empty(magnitudes):
+    magnitudes = np.where(magnitudes > 3.2, 1.0, magnitudes)
     times = np.datetime64("1970") + np.random.default_rng(0).integers(0, 40 * 365, 3000).astype(
         "timedelta64[D]"
     )
     ours = weichert_b(times, magnitudes, [(1990, 1.6), (1970, 2.5)], end=datetime(2010, 1, 1))
     table = np.array([[1.55, 1990], [2.45, 1970]])  # Theirs holds the lower edges of bins.
-    b, b_std, rate, *_ = peer.estimate_b_weichert(magnitudes, times, table, magnitudes.max(), last_year=2010)
+    b, b_std, rate, *_ = peer.estimate_b_weichert(
+        magnitudes, times, table, magnitudes.max() + 0.06, last_year=2010
+    )
     assert (ours.b, ours.b_std, ours.rate_per_year) == pytest.approx((b, b_std, rate), rel=1e-3)

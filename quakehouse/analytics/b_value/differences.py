@@ -42,8 +42,9 @@ def resampled_means(
     sums, counts = np.bincount(block, values), np.bincount(block)
     # The first row is the sample itself.
     weights = np.vstack([np.ones(blocks), rng.multinomial(blocks, np.full(blocks, 1 / blocks), bootstraps)])
-    means = (weights @ sums) / (weights @ counts)
+    pairs = np.sum(weights * counts, axis=1)
+    means = np.sum(weights * sums, axis=1) / pairs
     squares = np.sum(weights * (sums - means[:, None] * counts) ** 2, axis=1)
     means = np.where(squares > 1e-12, means, np.nan)
-    relative_errors = np.sqrt(squares) / (means * (weights @ counts))
+    relative_errors = np.sqrt(squares) / (means * pairs)
     return means[0] * (means[0] / means[1:]) ** (relative_errors[0] / relative_errors[1:])

@@ -1,8 +1,11 @@
 """The Gutenberg–Richter law fitted above every candidate Mc of every set, and its two misfits."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
 from quakehouse.analytics.histogram import Histogram, sum_by_tenth
@@ -11,7 +14,7 @@ from quakehouse.analytics.magnitudes import LOG10_E
 # Tenths of a magnitude above Mc at which a K–S distance is probed for a lower bound.
 PROBE_TENTHS = (1, 2, 3, 5, 8)
 # Tenths of a magnitude over which it is then measured at a time.
-STRETCH_TENTHS = 22
+STRETCH_TENTHS = 7
 
 
 @dataclass(frozen=True)
@@ -44,31 +47,32 @@ class Candidates:
     def count(self) -> int:
         return self.n.shape[1]
 
-    def ks_distance(self, candidate: int, rows: IntArray) -> FloatArray:
-        """Li and others' Eq. 9 over every bin, empty ones too. Tied magnitudes are one step of the curve."""
-        cumulative, tenth = (
-            self.histogram.cumulative[:, candidate * self.histogram.tenth :],
-            self.histogram.tenth,
-        )
-        distance, pending = np.zeros(rows.size), np.arange(rows.size)
-        for start in range(0, cumulative.shape[1] + 1, STRETCH_TENTHS * tenth):
-            sets, bins = rows[pending], np.arange(start, start + STRETCH_TENTHS * tenth)
-            observed = cumulative[sets, start : start + bins.size] / cumulative[sets, :1]
-            gap = self._survival(candidate, sets, bins)
+    def ks_distance(self, rows: IntArray, candidates: IntArray, limits: ArrayLike = np.inf) -> FloatArray:
+        """Li and others' Eq. 9 for pairs of a set and a candidate; infinity where it reaches the pair's limit.
+
+        Every bin counts, empty ones too, and tied magnitudes are one step of the curve.
+        """
+        tenth, length = self.histogram.tenth, self._stretches.shape[2]
+        decay = self.b[rows, candidates] * (-self.histogram.step / LOG10_E)
+        per_event, limit = 1 / self.n[rows, candidates], np.broadcast_to(limits, rows.shape)
+        distance, pending, offset = np.zeros(rows.size), np.arange(rows.size), 0
+        while pending.size:
+            starts = np.minimum(candidates[pending] * tenth + offset, self.histogram.width)
+            observed = self._stretches[rows[pending], starts] * per_event[pending, None]
+            gap = np.exp(decay[pending, None] * np.arange(offset, offset + length, dtype=float))
             # Both curves only fall, so no later gap can exceed the higher of them here.
-            ceiling = np.maximum(gap[:, -1], observed[:, -1] if observed.size else 0)
-            gap[:, : observed.shape[1]] -= observed
-            distance[pending] = np.maximum(distance[pending], np.abs(gap, out=gap).max(axis=1))
-            pending = pending[ceiling > distance[pending]]
-            if not pending.size:
-                break
-        return distance
+            ceiling = np.maximum(gap[:, -1], observed[:, -1])
+            gap -= observed
+            distance[pending] = so_far = np.maximum(distance[pending], np.abs(gap, out=gap).max(axis=1))
+            pending, offset = pending[(so_far < ceiling) & (so_far < limit[pending])], offset + length
+        return np.where(distance < limit, distance, np.inf)
 
     def residual(self, candidate: int, rows: IntArray) -> FloatArray:
         """Li and others' Eq. 10, on cumulative counts 0.1 apart, up to the largest event."""
         tenth = self.histogram.tenth
         observed = self.histogram.cumulative[rows, candidate * tenth :: tenth]
-        gap = self._survival(candidate, rows, tenth * np.arange(observed.shape[1]))
+        decay = self.b[rows, candidate] * (-self.histogram.step * tenth / LOG10_E)
+        gap = np.exp(decay[:, None] * np.arange(observed.shape[1], dtype=float))
         gap *= observed[:, :1]
         gap -= observed
         return np.einsum("ij,ij->i", np.abs(gap, out=gap), observed > 0) / observed.sum(axis=1)
@@ -79,20 +83,14 @@ class Candidates:
         The search is exact. It only passes over candidates whose gap at a few bins already rules them out.
         """
         bounds = self._ks_lower_bounds()
-        chosen = np.full(len(self.histogram), -1)
-        least = np.full(len(self.histogram), below)
-
-        def try_candidate(candidate: int, rows: IntArray) -> None:
-            distance = self.ks_distance(candidate, rows)
-            better = distance < least[rows]
-            chosen[rows[better]], least[rows[better]] = candidate, distance[better]
-
+        distances, least = np.full(bounds.shape, np.inf), np.full(len(self.histogram), below)
         # Each set's most promising candidate goes first, so that its distance rules out most of the others.
         is_promising = np.arange(self.count) == bounds.argmin(axis=1)[:, None]
         for turn in (is_promising, ~is_promising):
-            for candidate in np.flatnonzero((turn & (bounds < least[:, None])).any(axis=0)).tolist():
-                try_candidate(candidate, np.flatnonzero(turn[:, candidate] & (bounds[:, candidate] < least)))
-        return chosen, np.where(chosen < 0, np.nan, least)
+            rows, candidates = np.nonzero(turn & (bounds < least[:, None]))
+            distances[rows, candidates] = self.ks_distance(rows, candidates, least[rows])
+            least = np.minimum(least, distances.min(axis=1))
+        return np.where(least < below, distances.argmin(axis=1), -1), np.where(least < below, least, np.nan)
 
     def first_good_fit(self, max_residual: float) -> tuple[IntArray, FloatArray]:
         """Each set's first candidate with a residual under the limit, else its least; and that residual."""
@@ -107,9 +105,11 @@ class Candidates:
             chosen[rows[better]], least[rows[better]] = candidate, residual[better]
         return chosen, np.where(chosen < 0, np.nan, least)
 
-    def _survival(self, candidate: int, rows: IntArray, bins: IntArray) -> FloatArray:
-        exponent = np.outer(self.b[rows, candidate], bins * (-self.histogram.step / LOG10_E))
-        return np.exp(exponent, out=exponent)
+    @cached_property
+    def _stretches(self) -> IntArray:
+        """[set, bin] is the stretch of cumulative counts that starts at the bin."""
+        length = STRETCH_TENTHS * self.histogram.tenth
+        return sliding_window_view(np.pad(self.histogram.cumulative, ((0, 0), (0, length))), length, axis=1)
 
     def _ks_lower_bounds(self) -> FloatArray:
         histogram = self.histogram

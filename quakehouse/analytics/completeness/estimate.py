@@ -65,14 +65,12 @@ def scan_mc(
     histogram = Histogram.of(magnitudes, step)
     candidates = Candidates.fit(histogram, min_events)
     n = histogram.cumulative[0, :: histogram.tenth]
-    only_set = np.array([0])
-    fits = np.full((3, n.size), np.nan)
-    for c in np.flatnonzero(np.isfinite(candidates.b[0])).tolist():
-        fits[:, c] = (
-            candidates.b[0, c],
-            *candidates.residual(c, only_set),
-            *candidates.ks_distance(c, only_set),
-        )
+    usable, fits = np.flatnonzero(np.isfinite(candidates.b[0])), np.full((3, n.size), np.nan)
+    fits[:, usable] = (
+        candidates.b[0, usable],
+        [candidates.residual(candidate, np.array([0]))[0] for candidate in usable],
+        candidates.ks_distance(np.zeros_like(usable), usable),
+    )
     columns = {"mc": histogram.magnitudes[:: histogram.tenth], "n_in_bin": -np.diff(n, append=0), "n": n}
     columns |= zip(("b", "residual", "ks"), fits, strict=True)
     columns["b_drift"] = b_drift(histogram, min_events)[0]
