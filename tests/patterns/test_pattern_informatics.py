@@ -109,12 +109,14 @@ def test_the_rehearsal_scores_the_last_third_of_the_past_and_nothing_later():
     assert score == pytest.approx(score_map(on_strip(days, cells, 0, 2, 4), [1]).log_likelihood_normalised)
 
 
-def test_for_independent_targets_the_gain_test_is_students_and_aftershocks_add_no_evidence():
-    gains = np.random.default_rng(5).normal(0.05, 0.1, 20)
+def test_without_skew_the_gain_test_is_students_and_aftershocks_add_no_evidence():
+    gains = np.random.default_rng(5).normal(0, 0.1, 10)
+    gains = 0.05 + np.append(gains, -gains)
     alone, with_echoes = skill_gain(gains), skill_gain(gains.repeat(5), np.arange(20).repeat(5))
     assert alone.p_calibrated == pytest.approx(stats.ttest_1samp(gains, 0, alternative="greater").pvalue)
     interval = stats.ttest_1samp(gains, 0).confidence_interval()
     assert (alone.skill_gain_low, alone.skill_gain_high) == pytest.approx(tuple(interval))
     assert vars(with_echoes) == pytest.approx(vars(alone))
     assert np.isnan(skill_gain(gains, np.arange(20) % 4).p_calibrated)
+    assert skill_gain([0.9] * 100 + [0.01, -0.01] * 3, [0] * 100 + [1, 2, 3, 4, 5, 6]).p_calibrated > 0.05
     assert skill_gain([0.25] * 5).p_calibrated == 1 / 32

@@ -28,7 +28,8 @@ def test_defaults_suit_a_catalog_across_180_degrees(run, steady):
     assert outcome.tables["pi_map"].height == spans.height * used["columns"] * used["rows"]
     assert spans.filter("best")["log_likelihood"].item() == spans["log_likelihood"].max()
     assert spans["expected_targets"][0] == pytest.approx(0.01 * 7 * 365.25, rel=0.3)
-    assert spans["expected_targets_per_year"][0] * 7 == pytest.approx(spans["expected_targets"][0], rel=1e-3)
+    large_before_t2 = steady.filter(YEAR < 2013, pl.col("magnitude") >= 5).height
+    assert spans["expected_targets_per_year"][0] == pytest.approx(large_before_t2 / 13, rel=1e-3)
     assert spans.filter("chosen_on_past")["log_likelihood_past"].item() == spans["log_likelihood_past"].max()
     assert outcome.tables["pi_rate"]["n"].sum() == spans["n_events"][0]
     assert "loses to the plain count" in outcome.summary

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
+from scipy import optimize, special
 
 from quakehouse.analytics.arrays import FloatArray, as_floats
 from quakehouse.analytics.pattern_informatics.maps import PatternMap
@@ -36,7 +36,7 @@ def target_gains(pattern: PatternMap, target_cells: ArrayLike) -> FloatArray:
 def skill_gain(gains: ArrayLike, clusters: ArrayLike | None = None) -> SkillGain:
     """Tests the mean of `target_gains`. `clusters` labels the targets that belong to one sequence.
 
-    A mainshock and its aftershocks are one piece of luck, so the jackknife leaves out a cluster at a time.
+    A mainshock and its aftershocks are one piece of luck, so each cluster's total is one observation.
     """
     values = as_floats(gains)
     labels = np.arange(values.size) if clusters is None else np.asarray(clusters)
@@ -50,9 +50,26 @@ def skill_gain(gains: ArrayLike, clusters: ArrayLike | None = None) -> SkillGain
     mean, count = float(values.mean()), sizes.size
     if count < MIN_CLUSTERS:
         return SkillGain(mean, np.nan, np.nan, np.nan, count)
-    without_each = (values.sum() - np.bincount(cluster, values)) / (values.size - sizes)
-    error = max(float(np.sqrt((count - 1) * without_each.var())), 1e-12)
-    margin = float(special.stdtrit(count - 1, 0.975)) * error
+    totals, critical = np.bincount(cluster, values), float(special.stdtrit(count - 1, 0.975))
+
+    def bound(limit: float) -> float:
+        """The gain, between the mean and this limit, from which on the test rejects."""
+
+        def excess(gain: float) -> float:
+            return -limit * _skew_corrected_t(totals - gain * sizes) - critical
+
+        return optimize.brentq(excess, mean, limit) if excess(mean) < 0 < excess(limit) else limit
+
     # Even if every cluster gains the same, that is no rarer than as many heads in a row.
-    p = max(float(special.stdtr(count - 1, -mean / error)), 0.5**count)
-    return SkillGain(mean, max(mean - margin, -1), min(mean + margin, 1), p, count)
+    p = max(float(special.stdtr(count - 1, -_skew_corrected_t(totals))), 0.5**count)
+    return SkillGain(mean, bound(-1.0), bound(1.0), p, count)
+
+
+def _skew_corrected_t(totals: FloatArray) -> float:
+    """Student's t for a mean of zero, with Hall's transformation, since gains are skewed."""
+    spread = max(float(totals.std()), 1e-9)
+    skew = np.mean(((totals - totals.mean()) / spread) ** 3)
+    u = totals.mean() / spread * np.sqrt(1 - 1 / totals.size)
+    return float(
+        np.sqrt(totals.size) * (u + skew * u**2 / 3 + skew**2 * u**3 / 27 + skew / (6 * totals.size))
+    )
