@@ -55,9 +55,8 @@ def read_manifest(folder: Path) -> dict[str, Any] | None:
     """None unless the folder has a manifest of ours, whose files all lie inside it."""
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
-        inside = all(
-            (folder / name).resolve().is_relative_to(folder.resolve()) for name in manifest["sha256"]
-        )
+        names = [*manifest["sha256"], *(table["path"] for table in manifest["tables"])]
+        inside = all((folder / name).resolve().is_relative_to(folder.resolve()) for name in names)
         return manifest if inside and manifest["written_by"].startswith("quakehouse") else None
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
         return None

@@ -7,6 +7,8 @@ from typing import Any
 
 import duckdb
 from duckdb import DuckDBPyConnection
+from pyarrow import ArrowException, RecordBatchReader
+from pyarrow.parquet import ParquetFile
 
 from quakehouse.errors import InputError, StoreError
 from quakehouse.warehouse import migrations
@@ -40,27 +42,25 @@ def restore(store_file: StoreFile, source: str | os.PathLike[str]) -> str:
 
 
 def _rebuild(folder: Path, manifest: dict[str, Any], connection: DuckDBPyConnection) -> None:
-    # An export may come from anyone, so its SQL gets no file but its own.
-    connection.execute(
-        f"SET allowed_directories = [{literal(f'{folder}/')}]; SET enable_external_access = false"
-    )
+    # An export may come from anyone, so its SQL may reach no file.
+    connection.execute("SET enable_external_access = false")
     try:
         statements = connection.extract_statements((folder / SCHEMA).read_text(encoding="utf-8"))
         if any(statement.type != duckdb.StatementType.CREATE for statement in statements):
             raise InputError(f"{folder / SCHEMA} does more than create objects; export the store again.")
         _create_all(connection, [statement.query for statement in statements])
         for table in manifest["tables"]:
-            # Brackets and stars in a path would be read as a pattern.
-            path = "".join(f"[{c}]" if c in "[*?" else c for c in str(folder / table["path"]))
-            connection.execute(
-                f"INSERT INTO {identifier(table['schema'])}.{identifier(table['name'])} "
-                f"FROM read_parquet({literal(path)}, hive_partitioning = false)"
-            )
+            with ParquetFile(folder / table["path"]) as file:
+                rows = RecordBatchReader.from_batches(file.schema_arrow, file.iter_batches())
+                connection.register("exported_rows", rows)
+                name = f"{identifier(table['schema'])}.{identifier(table['name'])}"
+                connection.execute(f"INSERT INTO {name} FROM exported_rows")
+                connection.unregister("exported_rows")
         for entry in manifest["comments"]:
             kind = {"TABLE": "TABLE", "VIEW": "VIEW", "COLUMN": "COLUMN"}[entry["kind"]]
             name = ".".join(map(identifier, entry["name"]))
             connection.execute(f"COMMENT ON {kind} {name} IS {literal(entry['comment'])}")
-    except (duckdb.Error, LookupError, TypeError) as error:
+    except (duckdb.Error, ArrowException, LookupError, TypeError) as error:
         if is_disk_full(error):
             raise
         raise InputError(
