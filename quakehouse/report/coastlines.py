@@ -29,7 +29,7 @@ def outlines(layer: str, extent: Extent) -> list[tuple[int, Outline]]:
     for shift in (-360, 0, 360, 720):
         reaching = visible & (highest[:, 0] + shift > west) & (lowest[:, 0] + shift < east)
         for i in np.flatnonzero(reaching):
-            found.append((int(levels[i]), _near(points[starts[i] : ends[i]] + (shift, 0), extent)))
+            found.append((int(levels[i]), _near(points[starts[i] : ends[i]] + np.array([shift, 0]), extent)))
     return sorted(found, key=lambda outline: outline[0])
 
 

@@ -5,7 +5,6 @@ import os
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from textwrap import shorten
 from typing import Any
 
 import polars as pl
@@ -92,9 +91,10 @@ def draw(chart: Chart, frames: list[pl.DataFrame]) -> Figure:
 
 def _titled(chart: Chart, frames: list[pl.DataFrame], study: Row) -> Figure:
     figure = draw(chart, frames)
-    name = shorten(study["study"][:40], 40)
+    name = " ".join(study["study"].split())
     # A name in a script that the font lacks would print as boxes.
     is_drawable = set(map(ord, name)) <= get_font(findfont("DejaVu Sans")).get_charmap().keys()
+    name = name if len(name) <= 30 else f"{name[:29]}…"
     source = " · ".join([*warnings_about(study), *([f"Study {name}"] if is_drawable else [])])
     figure.set_figheight(figure.get_figheight() + 0.4)
     figure.suptitle(f"{chart.title}\n{source}".strip(), x=0.015, ha="left", fontsize=9.5, linespacing=1.4)

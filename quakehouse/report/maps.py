@@ -50,6 +50,8 @@ class Map:
         grid[row, column] = values
         x_edges = x.min() + (np.arange(grid.shape[1] + 1) - 0.5) * cell_deg
         y_edges = y.min() + (np.arange(grid.shape[0] + 1) - 0.5) * cell_deg
+        # Dark cells would hide a dark coastline.
+        self.axes.add_collection(LineCollection(self._coasts, colors=SEA, lw=1.3, alpha=0.6, rasterized=True))
         return self.axes.pcolormesh(x_edges, y_edges, grid, rasterized=True, zorder=1, **look)
 
     def mark(self, rows: pl.DataFrame, **look: Any) -> None:
@@ -71,9 +73,10 @@ class Map:
         fills = [SEA if level in WATER_LEVELS else LAND for level, _ in shores]
         shapes = [points for _, points in shores]
         borders = [points for _, points in outlines("countries", self.extent)]
+        self._coasts = [_unseamed(shore) for shore in shapes]
         for layer in (
             PolyCollection(shapes, facecolors=fills, edgecolors="face", linewidths=0.3, zorder=0),
-            LineCollection([_unseamed(s) for s in shapes], colors=INK, linewidths=0.45, alpha=0.6, zorder=3),
+            LineCollection(self._coasts, colors=INK, linewidths=0.45, alpha=0.6, zorder=3),
             LineCollection(borders, colors=GREY, linewidths=0.3, alpha=0.7, zorder=3),
         ):
             self.axes.add_collection(layer, autolim=False)

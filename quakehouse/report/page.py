@@ -98,7 +98,7 @@ def _show(connection: DuckDBPyConnection, study: str, exhibit: Exhibit) -> Shown
     try:
         return Shown(exhibit, sql, frames[0], *_image(exhibit, frames))
     except (ValueError, OverflowError) as error:
-        # Matplotlib refuses some values, such as an axis that reaches before the year 1. The rest still stands.
+        # Matplotlib refuses some values, such as an axis that reaches before the year 1.
         log.warning("The figure %s of study %s can't be drawn: %s", exhibit.name, study, error)
         return Shown(exhibit, sql, frames[0])
 

@@ -23,7 +23,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072B2", "#D55E00", "#009E73", "#E69F0
 COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)
 INK, GREY, PALE = "#22292f", "#6b7480", "#e6e9ed"
 MARKERS = "os^Dv<"
-DASHES = ("-", "--", "-.", ":")
+DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (4, 1, 1, 1, 1, 1)))
 DENSITY = ListedColormap(colormaps["YlGnBu"](np.linspace(0.35, 1, 256)))
 HEAT = ListedColormap(colormaps["YlOrBr"](np.linspace(0.15, 0.9, 256)))
 
@@ -94,10 +94,10 @@ def panels(figure: Figure, count: int, xlabel: str, ylabel: str, **sharing: Any)
     return areas[:count]
 
 
-def stacked(figure: Figure, xlabel: str, *ylabels: str) -> list[Axes]:
+def stacked(figure: Figure, xlabel: str, *ylabels: str, sharey: bool = False) -> list[Axes]:
     """Panels one above another, on one horizontal axis."""
     figure.set_figheight(max(HEIGHT, 1.25 * len(ylabels) + 0.8))
-    areas = list(figure.subplots(len(ylabels), sharex=True, squeeze=False).flat)
+    areas = list(figure.subplots(len(ylabels), sharex=True, sharey=sharey, squeeze=False).flat)
     for axes, ylabel in zip(areas, ylabels, strict=True):
         axes.set_ylabel(ylabel)
     areas[-1].set_xlabel(xlabel)
@@ -134,7 +134,7 @@ def intervals(axes: Axes, x: Any, low: Any, high: Any, colour: str) -> None:
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str, **settings: Any) -> Colorbar:
     """A scale as tall as the axes, whatever their aspect."""
     bar = axes.figure.colorbar(colours, cax=axes.inset_axes((1.025, 0, 0.03, 1)), label=label, **settings)
-    bar.outline.set_visible(False)  # type: ignore[operator]
+    bar.outline.set_visible(False)
     _label_logarithms(bar.ax.yaxis)
     return bar
 
@@ -150,7 +150,7 @@ def percentages(axis: Axis) -> None:
 
 def finish(figure: Figure) -> None:
     """Labels logarithmic axes, and puts one legend under the figure, where it hides no data."""
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         _label_logarithms(axes.xaxis)
         _label_logarithms(axes.yaxis)
@@ -162,7 +162,7 @@ def finish(figure: Figure) -> None:
     columns = next((n for n in range(len(entries), 1, -1) if _legend_width([*entries], n) <= characters), 1)
     rows = -(-len(entries) // columns)
     figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=-(-len(entries) // rows))
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=-(-len(entries) // rows))  # type: ignore[call-overload]  # Matplotlib's stubs lack this place.
 
 
 def _legend_width(labels: list[str], columns: int) -> int:
@@ -176,7 +176,9 @@ def _label_logarithms(axis: Axis) -> None:
     low, high = sorted(axis.get_view_interval())
     decades = log10(high / low)
     is_narrow = isinstance(axis, XAxis) and axis.axes.get_position().width < 0.5
-    axis.set_major_locator(LogLocator(subs=(1,) if decades > 2 else (1, 2, 5), numticks=4 if is_narrow else 7))
+    axis.set_major_locator(
+        LogLocator(subs=(1,) if decades > 2 else (1, 2, 5), numticks=4 if is_narrow else 7)
+    )
     axis.set_minor_locator(NullLocator())
     is_plain = low > 1e-4 and high < 1e6
 

@@ -13,8 +13,8 @@ from quakehouse.report.wording import magnitude_text, words
 SECTION = Section(
     "b_value",
     "The b-value",
-    "b is the slope of the Gutenberg–Richter law: the lower it is, the greater the share of large earthquakes. "
-    "Yearly values always scatter, so judge their variation by the calibrated p-values.",
+    "b is the slope of the Gutenberg–Richter law: the lower it is, the greater the share of large "
+    "earthquakes. Yearly values always scatter, so judge their variation by the calibrated p-values.",
 )
 # The curves of a study's lowest Mc, with its least-squares lines at their longest.
 FIRST_CURVES = "QUALIFY dense_rank() OVER (ORDER BY mc, max_magnitude DESC NULLS FIRST) = 1"
@@ -41,8 +41,8 @@ def b_fit(figure: Figure, points: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "b year by year",
-    "Bars are 95% intervals, and the dashed line is the b common to all years. If b were constant, about one bar "
-    "in twenty would miss it.",
+    "Bars are 95% intervals, and the dashed line is the b common to all years. If b were constant, about "
+    "one bar in twenty would miss it.",
     """
     SELECT mc, method, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
     WHERE study = $study AND period = 'year' AND b IS NOT NULL
@@ -73,7 +73,8 @@ def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
     "Each year with its own slope, and with one slope for all. Cumulative counts aren't independent, so the "
     "separate lines look more different than they are.",
     f"""
-    SELECT year(start_time) AS year, mc, magnitude, nullif(observed, 0) AS observed, least_squares, common_slope
+    SELECT year(start_time) AS year, mc, magnitude, nullif(observed, 0) AS observed,
+        least_squares, common_slope
     FROM b_curve WHERE study = $study AND period = 'year' AND least_squares IS NOT NULL
     {FIRST_CURVES}
     ORDER BY year, magnitude
@@ -100,17 +101,18 @@ def b_yearly_lines(figure: Figure, points: pl.DataFrame) -> None:
     """
     SELECT method, mc, end_time AS time, b, b_std FROM b_value
     WHERE study = $study AND period = 'rolling' AND b IS NOT NULL
-    QUALIFY mc = min(mc) OVER () ORDER BY method, time
+    QUALIFY dense_rank() OVER (PARTITION BY method ORDER BY mc, max_magnitude DESC NULLS FIRST) = 1
+    ORDER BY method, time
     """,
 )
 def b_rolling(figure: Figure, windows: pl.DataFrame) -> None:
-    axes = style.plot_area(
-        figure, "End of the window (UTC)", "b", title=f"Mc {magnitude_text(windows['mc'][0])}"
-    )
-    for (method, rows), colour in zip(style.groups(windows, "method"), style.COLOURS, strict=False):
+    methods = style.groups(windows, "method", "mc")
+    areas = style.stacked(figure, "End of the window (UTC)", *["b"] * len(methods), sharey=True)
+    for axes, ((method, mc), rows) in zip(areas, methods, strict=True):
+        axes.set_title(f"{words(method)}, Mc {magnitude_text(mc)}", pad=3)
         low, high = rows["b"] - rows["b_std"], rows["b"] + rows["b_std"]
-        axes.fill_between(rows["time"], low, high, color=colour, alpha=0.2, linewidth=0, rasterized=True)
-        axes.plot(rows["time"], rows["b"], color=colour, linewidth=0.8, label=words(method))
+        axes.fill_between(rows["time"], low, high, color=style.BLUE, alpha=0.2, linewidth=0, rasterized=True)
+        axes.plot(rows["time"], rows["b"], color=style.BLUE, linewidth=0.8)
 
 
 SECTION.table(
@@ -118,17 +120,18 @@ SECTION.table(
     "The annual a is log₁₀ of the law's yearly count of M ≥ 0.",
     """
     SELECT method || coalesce(' (to M' || max_magnitude || ')', '') AS "Method", mc AS "Mc", n AS "Events",
-        round(b, 3) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval", a_annual AS "Annual a"
+        round(b, 3) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval",
+        a_annual AS "Annual a"
     FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, method, max_magnitude
     """,
 )
 SECTION.table(
     "Tests of whether b varies",
-    "Believe the calibrated p: as published, the ANCOVA and the bootstrap ANOVA find variation in constant b too. "
-    "The paired t-test asks only whether least squares and maximum likelihood agree.",
+    "Believe the calibrated p: as published, the ANCOVA and the bootstrap ANOVA find variation in constant "
+    "b too. The paired t-test asks only whether least squares and maximum likelihood agree.",
     """
-    SELECT test || coalesce(' (to M' || max_magnitude || ')', '') AS "Test", mc AS "Mc", statistic AS "Statistic",
-        p_published AS "p as published", p_calibrated AS "p calibrated"
+    SELECT test || coalesce(' (to M' || max_magnitude || ')', '') AS "Test", mc AS "Mc",
+        statistic AS "Statistic", p_published AS "p as published", p_calibrated AS "p calibrated"
     FROM b_test WHERE study = $study AND statistic IS NOT NULL ORDER BY mc, test, max_magnitude
     """,
 )

@@ -11,8 +11,8 @@ from quakehouse.report.wording import magnitude_text, words
 SECTION = Section(
     "decluster",
     "Declustering",
-    "Declustering takes out foreshocks and aftershocks. If it worked, and the catalog is complete, what remains "
-    "comes at random at a steady rate: a Poisson process.",
+    "Declustering takes out foreshocks and aftershocks. If it worked, and the catalog is complete, what "
+    "remains comes at random at a steady rate: a Poisson process.",
 )
 
 
@@ -20,7 +20,8 @@ SECTION = Section(
     "What each method keeps",
     "Each count is shown as a share of its own total. A Poisson process stays near a straight line.",
     """
-    SELECT method, min_magnitude, time, n, n / nullif(max(n) OVER (PARTITION BY method, min_magnitude), 0) AS share
+    SELECT method, min_magnitude, time, n,
+        n / nullif(max(n) OVER (PARTITION BY method, min_magnitude), 0) AS share
     FROM cumulative_count WHERE study = $study
     QUALIFY min_magnitude = min(min_magnitude) OVER () ORDER BY method != 'none', method, time
     """,
@@ -39,8 +40,8 @@ def declustered_count(figure: Figure, counts: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Nearest neighbours in rescaled time and distance",
-    "Each earthquake's distance from its parent. Clustered earthquakes gather at the lower left, and background "
-    "ones along a band at the upper right.",
+    "Each earthquake's distance from its parent. Clustered earthquakes gather at the lower left, and "
+    "background ones along a band at the upper right.",
     """
     SELECT method, floor(10 * log10(rescaled_time))::INTEGER / 10 AS log_time,
         floor(10 * log10(rescaled_distance))::INTEGER / 10 AS log_distance, count(*) AS n
@@ -62,8 +63,8 @@ def nearest_neighbours(figure: Figure, bins: pl.DataFrame) -> None:
 
 SECTION.table(
     "Is what remains Poissonian?",
-    "A small p rejects the Poisson process: for a drifting rate, for bursts, or for too many short intervals. "
-    "Few earthquakes pass easily.",
+    "A small p rejects the Poisson process: for a drifting rate, for bursts, or for too many short "
+    "intervals. Few earthquakes pass easily.",
     """
     SELECT replace(method, 'none', 'not_declustered') AS "Method", min_magnitude AS "From M", n AS "Events",
         p_rate AS "p, rate", p_dispersion AS "p, bursts", p_intervals AS "p, intervals",

@@ -48,7 +48,9 @@ SECTION = Section(
 )
 def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> None:
     chart = Map(figure, cells["longitude"], cells["latitude"])
-    _dots(chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"], 0.26 * figure.get_figwidth())
+    _dots(
+        chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"], 0.26 * figure.get_figwidth()
+    )
     magnitudes = largest["magnitude"].to_numpy()
     chart.mark(
         largest,
@@ -87,11 +89,13 @@ def depths(figure: Figure, bins: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Magnitude against time",
-    "A floor that drops means that the network improved. Vertical streaks are aftershock sequences or swarms.",
+    "A floor that drops means that the network improved. Vertical streaks are aftershock sequences or "
+    "swarms.",
     """
     SELECT min(time) AS time, min(magnitude) AS magnitude, count(*) AS n
     FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
-    GROUP BY floor(300 * epoch(time - start_time) / epoch(end_time - start_time)), floor(magnitude * 20 + 0.001)
+    GROUP BY floor(300 * epoch(time - start_time) / epoch(end_time - start_time)),
+        floor(magnitude * 20 + 0.001)
     ORDER BY n, 1, 2
     """,
     """
@@ -115,8 +119,8 @@ def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -
 
 @SECTION.chart(
     "Cumulative count, before and after declustering",
-    "Steps are sequences; a lasting change of slope is often a change of the network. All magnitudes count here, "
-    "complete or not.",
+    "Steps are sequences; a lasting change of slope is often a change of the network. All magnitudes count "
+    "here, complete or not.",
     """
     WITH events AS (
         SELECT record_id, time, floor(500 * epoch(time - start_time) / epoch(end_time - start_time)) AS bin

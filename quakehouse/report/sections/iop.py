@@ -28,8 +28,8 @@ WELL_SAMPLED = "(count(*) OVER (PARTITION BY threshold) >= 25 OR threshold = min
 )
 def iop_by_threshold(figure: Figure, rows: pl.DataFrame) -> None:
     axes = style.plot_area(figure, "Threshold magnitude", "Interval (days)", yscale="log")
-    quartiles = (rows[column].replace(0, None) for column in ("lower_quartile_days", "upper_quartile_days"))
-    axes.fill_between(rows["threshold"], *quartiles, color=style.BLUE, alpha=0.15, linewidth=0)
+    low, high = (rows[column].replace(0, None) for column in ("lower_quartile_days", "upper_quartile_days"))
+    axes.fill_between(rows["threshold"], low, high, color=style.BLUE, alpha=0.15, linewidth=0)
     for i, (column, label) in enumerate(
         (("median_days", "Median"), ("mean_days", "Mean"), ("max_days", "Longest"))
     ):
@@ -40,7 +40,8 @@ def iop_by_threshold(figure: Figure, rows: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Rate against threshold",
-    "The line carries the rate up to magnitudes too rare to measure, on the assumption that it stays straight.",
+    "The line carries the rate up to magnitudes too rare to measure, on the assumption that it stays "
+    "straight.",
     """
     SELECT threshold, rate_per_day, fitted_per_day, a, b FROM iop_rate
     WHERE study = $study AND rate_per_day > 0 ORDER BY threshold
@@ -79,8 +80,8 @@ def iop_fits(figure: Figure, points: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "The rescaled intervals",
-    "Each interval is multiplied by its threshold's rate. If one law holds at every size, the curves collapse onto "
-    "one. The fits are those that give the recurrence.",
+    "Each interval is multiplied by its threshold's rate. If one law holds at every size, the curves "
+    "collapse onto one. The fits are those that give the recurrence.",
     f"""
     SELECT threshold, rescaled_interval, observed FROM iop_curve
     WHERE study = $study AND rescaled_interval > 0 AND observed >= 0.01
@@ -113,12 +114,13 @@ def iop_collapse(figure: Figure, points: pl.DataFrame, fits: pl.DataFrame) -> No
 
 @SECTION.chart(
     "Recurrence",
-    "The model's probability of at least one such earthquake anywhere in the selection, given the time since the "
-    "last. Bands are the gamma's 95% intervals. It extrapolates a rate, and is not a prediction.",
+    "The model's probability of at least one such earthquake anywhere in the selection, given the time "
+    "since the last. Bands are the gamma's 95% intervals. It extrapolates a rate, and is not a prediction.",
     """
     SELECT as_of, horizon_years, distribution, magnitude, probability, probability_low, probability_high,
         probability_poisson
-    FROM recurrence WHERE study = $study AND probability IS NOT NULL ORDER BY horizon_years, distribution, magnitude
+    FROM recurrence WHERE study = $study AND probability IS NOT NULL
+    ORDER BY horizon_years, distribution, magnitude
     """,
 )
 def recurrence(figure: Figure, rows: pl.DataFrame) -> None:

@@ -1,5 +1,6 @@
 """Maps of b and Mc."""
 
+import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
 
@@ -10,8 +11,8 @@ from quakehouse.report.maps import Map
 SECTION = Section(
     "maps",
     "Maps of b and Mc",
-    "Each cell is estimated from the earthquakes around it, and is blank where they are too few. Neighbouring "
-    "cells share earthquakes, so chance alone makes smooth patches.",
+    "Each cell is estimated from the earthquakes around it, and is blank where they are too few. "
+    "Neighbouring cells share earthquakes, so chance alone makes smooth patches.",
 )
 
 
@@ -34,7 +35,7 @@ def b_error_map(figure: Figure, cells: pl.DataFrame) -> None:
     _draw(figure, cells, "b_std", "Standard error of b")
 
 
-@SECTION.chart("Map of Mc", "Mc rises away from the stations, offshore above all.", _cells("mc"))
+@SECTION.chart("Map of Mc", "Mc usually rises away from the stations, offshore above all.", _cells("mc"))
 def mc_map(figure: Figure, cells: pl.DataFrame) -> None:
     _draw(figure, cells, "mc", "Mc")
 
@@ -51,4 +52,7 @@ def a_map(figure: Figure, cells: pl.DataFrame) -> None:
 def _draw(figure: Figure, cells: pl.DataFrame, column: str, label: str) -> None:
     cell_deg = cells["cell_deg"][0]
     chart = Map(figure, cells["longitude"], cells["latitude"], cell_deg)
-    style.colour_bar(chart.axes, chart.cells(cells, cells[column], cell_deg, cmap="viridis"), label)
+    # A few wild cells at the edge of the data would otherwise use up the colours.
+    low, high = np.quantile(cells[column].to_numpy(), [0.01, 0.99])
+    mesh = chart.cells(cells, cells[column], cell_deg, cmap="viridis", vmin=low, vmax=high)
+    style.colour_bar(chart.axes, mesh, label, extend="both")

@@ -24,7 +24,8 @@ ESTIMATES = """
 
 @SECTION.chart(
     "Frequency–magnitude distribution",
-    "Above Mc the counts should fall along a straight line. They bend away below it, where earthquakes are missed.",
+    "Above Mc the counts should fall along a straight line. They bend away below it, where earthquakes are "
+    "missed.",
     """
     SELECT mc AS magnitude, n, nullif(n_in_bin, 0) AS n_in_bin FROM mc_scan
     WHERE study = $study AND period = 'all' AND n > 0 ORDER BY mc
@@ -40,8 +41,8 @@ def frequency_magnitude(figure: Figure, counts: pl.DataFrame, estimates: pl.Data
 
 @SECTION.chart(
     "The scan of candidates for Mc",
-    "The fit of the Gutenberg–Richter law above each candidate. At a good Mc, b has levelled off and both misfits "
-    "are low.",
+    "The fit of the Gutenberg–Richter law above each candidate. At a good Mc, b has levelled off and both "
+    "misfits are low.",
     """
     SELECT mc, b, residual, ks FROM mc_scan
     WHERE study = $study AND period = 'all' AND b IS NOT NULL
@@ -115,9 +116,7 @@ def _mark_estimates(axes: Axes, estimates: pl.DataFrame) -> None:
 
 def _method_panels(figure: Figure, estimates: pl.DataFrame) -> Iterator[tuple[Axes, pl.DataFrame, str]]:
     methods = style.groups(estimates, "method")
-    areas = style.stacked(figure, "Time (UTC)", *["Mc"] * len(methods))
+    areas = style.stacked(figure, "Time (UTC)", *["Mc"] * len(methods), sharey=True)
     for axes, (method, rows), colour in zip(areas, methods, style.COLOURS, strict=False):
         axes.set_title(words(method), pad=3)
-        if axes is not areas[0]:
-            axes.sharey(areas[0])
         yield axes, rows, colour

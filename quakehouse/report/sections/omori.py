@@ -10,8 +10,8 @@ from quakehouse.report.wording import event_name
 SECTION = Section(
     "omori",
     "Aftershock decay",
-    "After a mainshock the rate falls as k / (t + c) to the power of Omori's p, which is usually near 1. That "
-    "exponent is no p-value.",
+    "After a mainshock the rate falls as k / (t + c) to the power of Omori's p, which is usually near 1. "
+    "That exponent is no p-value.",
 )
 
 
@@ -19,7 +19,8 @@ SECTION = Section(
     "Omori–Utsu fits",
     "The largest sequences. A bump above the line is often a large aftershock with a sequence of its own.",
     """
-    SELECT event_id, time, magnitude, omori_p, days, nullif(rate_per_day, 0) AS rate_per_day, fitted_rate_per_day
+    SELECT event_id, time, magnitude, omori_p, days,
+        nullif(rate_per_day, 0) AS rate_per_day, fitted_rate_per_day
     FROM omori_curve JOIN omori_fit USING (study, event_id) WHERE study = $study
     QUALIFY dense_rank() OVER (ORDER BY magnitude DESC, time, event_id) <= 4
     ORDER BY magnitude DESC, time, event_id, days
@@ -43,7 +44,8 @@ def omori_fits(figure: Figure, bins: pl.DataFrame) -> None:
 
 SECTION.table(
     "The fitted sequences",
-    "The error is too small where aftershocks have sequences of their own. A poor fit fails the K–S test at 5%.",
+    "The error is too small where aftershocks have sequences of their own. A poor fit fails the K–S test at "
+    "5%.",
     """
     SELECT time::DATE AS "Date", magnitude AS "M", n AS "Events",
         printf('%.2f', omori_p) || coalesce(printf(' ± %.2f', omori_p_std), '') AS "Omori's p",

@@ -10,16 +10,17 @@ from quakehouse.report.exhibits import Section
 SECTION = Section(
     "p_value",
     "Plausibility of the Gutenberg–Richter law",
-    "p is the share of synthetic catalogs that fit their own law no better than the real one does. Under 0.1 the "
-    "law is rejected, as it will be in one window of ten by chance. C is Clauset's b and A is Aki's; KS and G are "
-    "the K–S distance and the goodness of fit.",
+    "p is the share of synthetic catalogs that fit their own law no better than the real one does. Under "
+    "0.1 the law is rejected, as it will be in one window of ten by chance. C is Clauset's b and A is "
+    "Aki's; KS and G are the K–S distance and the goodness of fit.",
 )
 METHODS = ("A+KS", "C+KS", "A+G")
 
 
 @SECTION.chart(
     "p against the length of the window",
-    "Windows end on the date shown (the latest six, at most). Hollow marks rest on a tail too thin to reject anything.",
+    "Windows end on the date shown (the latest six, at most). Hollow marks rest on a tail too thin to "
+    "reject anything.",
     """
     SELECT end_time, method, days, p, thin_tail FROM p_value WHERE study = $study AND p IS NOT NULL
     QUALIFY dense_rank() OVER (ORDER BY end_time DESC) <= 6 ORDER BY end_time, method, days
@@ -35,8 +36,8 @@ def p_by_window(figure: Figure, fits: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "p against the error of b",
-    "A window with few earthquakes has an uncertain b, and little power to reject the law. Hollow marks rest on "
-    "a thin tail.",
+    "A window with few earthquakes has an uncertain b, and little power to reject the law. Hollow marks "
+    "rest on a thin tail.",
     """
     SELECT method, b_std, p, thin_tail FROM p_value
     WHERE study = $study AND p IS NOT NULL ORDER BY method, b_std
@@ -48,8 +49,8 @@ def p_by_error(figure: Figure, fits: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Observed and fitted counts before each date",
-    "The longest window before each date. Moderate earthquakes above the line are an activation, and below it a "
-    "quiescence; the largest few scatter widely by chance.",
+    "The longest window before each date. Moderate earthquakes above the line are an activation, and below "
+    "it a quiescence; the largest few scatter widely by chance.",
     """
     SELECT end_time, days, method, magnitude, nullif(observed, 0) AS observed, expected
     FROM p_value_curve WHERE study = $study
@@ -84,8 +85,8 @@ SECTION.table(
     "Fits by method",
     "The law counts as plausible where p ≥ 0.1.",
     """
-    SELECT method AS "Method", fits AS "Fits", plausible AS "Plausible", plausible_thin_tail AS "On a thin tail",
-        round(correlation, 2) AS "Correlation with σ"
+    SELECT method AS "Method", fits AS "Fits", plausible AS "Plausible",
+        plausible_thin_tail AS "On a thin tail", round(correlation, 2) AS "Correlation with σ"
     FROM p_value_summary WHERE study = $study ORDER BY method
     """,
 )

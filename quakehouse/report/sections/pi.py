@@ -14,8 +14,8 @@ from quakehouse.report.wording import words
 SECTION = Section(
     "pi",
     "Pattern informatics",
-    "Pattern informatics (PI) marks the cells whose activity changed most, and is scored on the large earthquakes "
-    "that followed. It adds something only if it beats the plain count of past earthquakes.",
+    "Pattern informatics (PI) marks the cells whose activity changed most, and is scored on the large "
+    "earthquakes that followed. It adds something only if it beats the plain count of past earthquakes.",
 )
 # The span chosen on the past alone is the fair one. The best in hindsight stands in where there is none.
 SPAN = """WITH span AS (
@@ -36,7 +36,8 @@ TARGETS = f"""
 
 @SECTION.chart(
     "PI map, with the target earthquakes",
-    "Coloured cells are hot: their change is above the mean. It is a score of past change, not a probability.",
+    "Coloured cells are hot: their change is above the mean. It is a score of past change, not a "
+    "probability.",
     CELLS,
     TARGETS,
 )
@@ -66,10 +67,12 @@ def pi_baseline_map(figure: Figure, cells: pl.DataFrame, targets: pl.DataFrame) 
 
 @SECTION.chart(
     "Molchan diagram",
-    "Cells go on alarm from the highest score down. The lower curve is the better map; the diagonal is a guess.",
+    "Cells go on alarm from the highest score down. The lower curve is the better map; the diagonal is a "
+    "guess.",
     f"""
     {SPAN}
-    SELECT forecast, alarm_share, miss_rate, CASE forecast WHEN 'pi' THEN skill ELSE skill_baseline END AS skill
+    SELECT forecast, alarm_share, miss_rate,
+        CASE forecast WHEN 'pi' THEN skill ELSE skill_baseline END AS skill
     FROM pi_curve JOIN span USING (study, t1, t2) WHERE skill IS NOT NULL
     ORDER BY forecast DESC, alarm_share, miss_rate DESC
     """,
@@ -86,8 +89,8 @@ def molchan(figure: Figure, corners: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Likelihood and skill against span",
-    "The published method takes the span of highest likelihood, which looks at the very targets that it is scored "
-    "on. A skill of 0.5 is a guess.",
+    "The published method takes the span of highest likelihood, which looks at the very targets that it is "
+    "scored on. A skill of 0.5 is a guess.",
     """
     SELECT span_years, log_likelihood, skill, skill_baseline, best, chosen_on_past FROM pi_span
     WHERE study = $study AND skill IS NOT NULL ORDER BY span_years
@@ -120,8 +123,8 @@ def pi_spans(figure: Figure, spans: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Rate by cell and time",
-    "One row for each of the busiest cells, from the south-west corner eastwards and then northwards. A vertical "
-    "stripe through all rows points to the network.",
+    "One row for each of the busiest cells, from the south-west corner eastwards and then northwards. A "
+    "vertical stripe through all rows points to the network.",
     """
     SELECT dense_rank() OVER (ORDER BY cell) AS place, latitude, start_time, end_time, rate_per_day
     FROM pi_rate WHERE study = $study AND rate_per_day > 0 ORDER BY place, start_time
@@ -147,8 +150,8 @@ def pi_rate(figure: Figure, rates: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Walk-forward backtest",
-    "Each map uses nothing from its date on, and is scored until the next. Numbers count the targets; with few of "
-    "them, a score is mostly luck.",
+    "Each map uses nothing from its date on, and is scored until the next. Numbers count the targets; with "
+    "few of them, a score is mostly luck.",
     """
     SELECT t2, n_targets, skill, skill_baseline FROM pi_backtest
     WHERE study = $study AND skill IS NOT NULL ORDER BY t2
@@ -170,12 +173,13 @@ SECTION.table(
     "PI against the plain count",
     "The gain is PI's skill less that of the plain count.",
     """
-    SELECT concat_ws(' and ', CASE WHEN chosen_on_past THEN 'on the past' END, CASE WHEN best THEN 'in hindsight' END)
-            AS "Span chosen",
+    SELECT concat_ws(' and ', CASE WHEN chosen_on_past THEN 'on the past' END,
+            CASE WHEN best THEN 'in hindsight' END) AS "Span chosen",
         span_years AS "Years", hits AS "Hits", n_targets AS "Targets", skill AS "Skill",
         skill_baseline AS "Plain count",
         printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval"
-    FROM pi_span WHERE study = $study AND (chosen_on_past OR best) AND skill IS NOT NULL ORDER BY chosen_on_past DESC
+    FROM pi_span WHERE study = $study AND (chosen_on_past OR best) AND skill IS NOT NULL
+    ORDER BY chosen_on_past DESC
     """,
 )
 

@@ -1,5 +1,7 @@
 """Time to failure."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from matplotlib.axes import Axes
@@ -14,9 +16,9 @@ from quakehouse.report.wording import event_name, words
 SECTION = Section(
     "ttf",
     "Time to failure",
-    "Does the release of energy speed up before a mainshock? The earlier events are picked with the mainshock's "
-    "own place, time and size, so every estimate here is hindsight. Judge it against the trivial guesses and the "
-    "calibrated p-values.",
+    "Does the release of energy speed up before a mainshock? The earlier events are picked with the "
+    "mainshock's own place, time and size, so every estimate here is hindsight. Judge it against the "
+    "trivial guesses and the calibrated p-values.",
 )
 LARGEST = """WITH mainshocks AS (
         SELECT study, event_id, time AS mainshock_time, magnitude AS mainshock_magnitude, radius_km, k_unit,
@@ -25,7 +27,8 @@ LARGEST = """WITH mainshocks AS (
     )"""
 PRE_EVENTS = f"""
     {LARGEST}
-    SELECT rank, mainshock_time, mainshock_magnitude, radius_km, k_unit, p_calibrated, time, magnitude, release
+    SELECT rank, mainshock_time, mainshock_magnitude, radius_km, k_unit, p_calibrated,
+        time, magnitude, release
     FROM ttf_pre_event JOIN mainshocks USING (study, event_id) ORDER BY rank, time
 """
 
@@ -57,8 +60,8 @@ def ttf_sequences(figure: Figure, events: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Release curves",
-    "The summed square root of energy. A curve that bends upwards is acceleration, and p is the chance of as good "
-    "a bend when the same clusters are shuffled in time.",
+    "The summed square root of energy. A curve that bends upwards is acceleration, and p is the chance of "
+    "as good a bend when the same clusters are shuffled in time.",
     PRE_EVENTS,
     f"""
     {LARGEST}
@@ -79,8 +82,8 @@ def ttf_release(figure: Figure, events: pl.DataFrame, curves: pl.DataFrame) -> N
 
 @SECTION.chart(
     "Misfit surface",
-    "The misfit for each assumed time and magnitude of the largest mainshock. A long dark valley means that the "
-    "data can't tell them apart.",
+    "The misfit for each assumed time and magnitude of the largest mainshock. A long dark valley means that "
+    "the data can't tell them apart.",
     f"""
     {LARGEST}
     SELECT time, magnitude, rms_ratio FROM ttf_misfit JOIN mainshocks USING (study, event_id)
@@ -103,7 +106,7 @@ def ttf_misfit(figure: Figure, surface: pl.DataFrame, mainshock: pl.DataFrame) -
     scale = LogNorm(1, float(np.clip(np.nanmax(grid), 2, 20)))
     mesh = axes.pcolormesh(times, magnitudes, grid, cmap="YlGnBu_r", norm=scale, rasterized=True)
     style.colour_bar(axes, mesh, "RMS misfit over the least", extend="max")
-    look = {"markeredgecolor": style.INK, "markeredgewidth": 0.7, "clip_on": False, "zorder": 5}
+    look: dict[str, Any] = {"mec": style.INK, "mew": 0.7, "clip_on": False, "zorder": 5}
     axes.plot(time, magnitude, "*", color=style.RED, markersize=14, label="True mainshock", **look)
     axes.plot(
         found_time, found_magnitude, "o", color="white", ms=7, label="Least misfit, in hindsight", **look
@@ -114,8 +117,8 @@ def ttf_misfit(figure: Figure, surface: pl.DataFrame, mainshock: pl.DataFrame) -
 
 @SECTION.chart(
     "k/m against moment",
-    "The relation that ties a curve's shape to a magnitude. It is partly built in, since larger mainshocks are "
-    "given larger pre-events.",
+    "The relation that ties a curve's shape to a magnitude. It is partly built in, since larger mainshocks "
+    "are given larger pre-events.",
     """
     SELECT log_moment, log10(k / m) AS log_k_over_m, slope * log_moment + intercept AS relation,
         slope, intercept, source, moment
@@ -136,8 +139,8 @@ def ttf_calibration(figure: Figure, rows: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Errors beside the trivial guesses",
-    "Each dot is a mainshock, and the bar is the median. The search shows skill only if it lies well to the left "
-    "of guesses that use no physics.",
+    "Each dot is a mainshock, and the bar is the median. The search shows skill only if it lies well to the "
+    "left of guesses that use no physics.",
     """
     SELECT method, abs(time_error_years) AS years, abs(magnitude_error) AS magnitude_units,
         time_median_abs_years, magnitude_median_abs
@@ -156,10 +159,11 @@ def ttf_errors(figure: Figure, errors: pl.DataFrame) -> None:
         for place, (method, rows) in enumerate(methods):
             spread = 0.5 * ((np.arange(rows.height) * 0.618 + 0.5) % 1 - 0.5)
             colour = style.BLUE if method in ("published", "leave_one_out") else style.ORANGE
-            axes.scatter(rows[column], place + spread, 7, color=colour, alpha=0.6, linewidths=0)
+            axes.scatter(rows[column], place + spread, 7, color=colour, alpha=0.7, lw=0, clip_on=False)
             axes.vlines(rows[median][0], place - 0.36, place + 0.36, color=style.INK, linewidth=1.8)
         axes.set_yticks(range(len(methods)), [words(method) for method, _ in methods], color=style.INK)
         axes.set_xlabel(label)
+        axes.set_xlim(left=0)
         axes.invert_yaxis()
         axes.grid(False, axis="y")
 
@@ -169,14 +173,16 @@ def ttf_errors(figure: Figure, errors: pl.DataFrame) -> None:
     "Release in each circle that the study names, from what was known at its date. The search always finds a "
     "failure, in random data too: this is not a prediction.",
     """
-    SELECT forecast, end_time, curve, time, release
+    SELECT forecast, end_time, curve, time, release, (
+        SELECT contains(parameters, 'hanks_kanamori') FROM runs WHERE study = $study AND analysis = 'ttf'
+    ) AS in_joules
     FROM ttf_forecast_curve JOIN ttf_forecast USING (study, forecast)
     WHERE study = $study AND forecast <= 6 ORDER BY forecast, curve, time
     """,
 )
 def ttf_forward(figure: Figure, points: pl.DataFrame) -> None:
     circles = style.groups(points, "forecast", "end_time")
-    scale, ylabel = _release_axis(points, "× √energy")
+    scale, ylabel = _release_axis(points, "√J" if points["in_joules"][0] else "√erg")
     for axes, ((number, end), rows) in zip(
         style.panels(figure, len(circles), "Time (UTC)", ylabel), circles, strict=True
     ):
@@ -190,7 +196,7 @@ def ttf_forward(figure: Figure, points: pl.DataFrame) -> None:
 
 SECTION.table(
     "The forward searches against chance",
-    "None of these is an earthquake prediction.",
+    "The table ttf_forecast has the time and magnitude of least misfit, which are no prediction.",
     """
     SELECT forecast AS "Circle", printf('%g km around %g°, %g°', radius_km, longitude, latitude) AS "Place",
         end_time AS "Data to", n_pre_events AS "Events", p_calibrated AS "p calibrated",

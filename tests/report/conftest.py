@@ -1,0 +1,51 @@
+"""One simulated store, with a study that asks for everything and names that try to be markup."""
+
+from datetime import date
+
+import lxml.html
+import pytest
+
+import quakehouse
+from quakehouse.analytics.etas import EtasModel, simulate_etas
+from quakehouse.analytics.seeds import task_generator
+
+STUDY = "<img src=x onerror=alert(1)> $\\oops$ 'quoted' 台灣"
+REGION = "</p><script>alert(2)</script>"
+EVERYTHING = {
+    "description": "<b>bold</b> & {{ 7 * 7 }}",
+    "select": {"region": REGION},
+    "mc": {"bootstraps": 10, "error_windows": 5, "stride_events": 200},
+    "b_value": {"bootstraps": 20, "simulations": 20, "window_events": 500, "split": [date(2006, 1, 1)]},
+    "maps": {"cell_deg": 0.25},
+    "p_value": {"days": [180, 360], "simulations": 20},
+    "decluster": {"methods": ["nearest_neighbour"], "simulations": 99},
+    "iop": {"simulations": 99, "bootstraps": 40},
+    "omori": {"max_mainshocks": 2, "min_events": 10},
+    "pi": {"backtest": True},
+    "ttf": {
+        "max_mainshocks": 3,
+        "simulations": 20,
+        "forecast": [{"longitude": -22.5, "latitude": -30.0, "radius_km": 50}],
+    },
+}
+
+
+@pytest.fixture(scope="session")
+def full_store(tmp_path_factory):
+    store = quakehouse.open(tmp_path_factory.mktemp("report") / "quakes.duckdb")
+    events = simulate_etas(EtasModel(years=12, background_per_day=3), task_generator(0, "report"))
+    store.ingest(events)
+    store.sql("UPDATE catalogs SET simulated = true", write=True)
+    store.sql("INSERT INTO regions VALUES (?, -30, -40, -10, -20, NULL)", [REGION], write=True)
+    assert not store.refresh({"name": STUDY, **EVERYTHING}).failed
+    return store
+
+
+@pytest.fixture(scope="session")
+def full_report(full_store):
+    return full_store.report(output=full_store.path.with_name("report.html"))
+
+
+@pytest.fixture(scope="session")
+def page(full_report):
+    return lxml.html.fromstring(full_report.read_text(encoding="utf-8"))

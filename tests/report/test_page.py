@@ -1,0 +1,177 @@
+"""The page: complete, honest about what it shows, and safe with any name."""
+
+import re
+import shutil
+from base64 import b64decode
+from datetime import datetime
+
+import lxml.etree
+import lxml.html
+import polars as pl
+import pytest
+
+from quakehouse.errors import InputError, StudyError
+from quakehouse.report import figure_titles
+from quakehouse.report.sections import SECTIONS
+from quakehouse.report.wording import table_columns
+from quakehouse.warehouse import analyses
+from tests.report.conftest import EVERYTHING, REGION, STUDY
+from tests.support import poisson_catalog
+
+QUIET_BROWSER = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+    "--no-first-run",
+]
+
+
+def report_of(store, *studies):
+    path = store.report(*studies, output=store.path.with_suffix(".html"))
+    return lxml.html.fromstring(path.read_text(encoding="utf-8"))
+
+
+def text_of(element):
+    return " ".join(element.text_content().split())
+
+
+def drawn(page):
+    return page.xpath("//figure[.//img]/@data-name")
+
+
+def test_every_analysis_has_a_section():
+    assert [section.analysis for section in SECTIONS] == ["earthquakes", *analyses.SECTIONS]
+
+
+def test_a_study_of_everything_shows_every_figure_and_table(page):
+    assert drawn(page) == list(figure_titles())
+    assert page.xpath("//figure[.//table]/h3/text()") == [t.title for s in SECTIONS for t in s.tables]
+
+
+def test_it_opens_with_the_findings_and_the_health(page, full_store):
+    assert page.xpath("//h2/text()")[:2] == ["Findings", "Catalog health"]
+    findings = full_store.sql("SELECT supported, evidence FROM findings ORDER BY run_id, claim, subject")
+    shown = page.find_class("finding")
+    assert len(shown) == findings.height >= 6
+    for element, (supported, evidence) in zip(shown, findings.rows(), strict=True):
+        assert text_of(element[0]) == {True: "Yes", False: "No", None: "Can't tell"}[supported]
+        assert evidence in text_of(element)
+    assert set(page.xpath("//dl[@class='health']//dd/text()")) == set(
+        full_store.sql("FROM health")["message"]
+    )
+
+
+def test_names_stay_text(page):
+    assert text_of(page.xpath("//h1/bdi")[0]) == STUDY
+    assert EVERYTHING["description"] in text_of(page)
+    assert f"region {REGION}" in text_of(page)
+    assert not page.xpath("//script | //*[@onerror] | //header//b[text()='bold']")
+
+
+def test_a_simulated_catalog_is_called_simulated_in_every_analysis(page):
+    headings = page.xpath("//h1 | //div[@class='opening']/h2")
+    assert len(headings) == 1 + len(SECTIONS)
+    assert all("Simulated catalog" in text_of(heading) for heading in headings)
+
+
+def test_the_shown_sql_runs_as_shown(page, full_store):
+    queries = [query for block in page.find_class("sql") for query in block.text.split(";\n\n")]
+    assert len(queries) > len(figure_titles())
+    with full_store._file.read() as connection:
+        assert [query for query in queries if not connection.execute(query).fetchall()] == []
+
+
+def test_figures_are_well_formed_and_label_their_axes(page):
+    for source in page.xpath("//img/@src"):
+        svg = lxml.etree.fromstring(b64decode(source.removeprefix("data:image/svg+xml;base64,")))
+        labels = [element.text for element in svg.iter("{*}text")]
+        assert len(labels) >= 5
+        assert not [label for label in labels if re.search(r"\$|\bnan\b|None|_", label)]
+
+
+def test_prediction_is_only_ever_denied(page):
+    prose = " ".join(page.xpath("//body//text()[not(ancestor::pre)]"))
+    sentences = [s for s in re.split(r"(?<=\.)\s", prose) if "predict" in s]
+    assert sentences
+    assert [s for s in sentences if not re.search(r"\b(not?|none|nothing)\b", s, re.IGNORECASE)] == []
+
+
+def test_in_a_browser_it_makes_no_request_logs_no_error_and_fits_a_phone(full_report):
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not on PATH")
+    playwright = pytest.importorskip("playwright.sync_api")
+    requests, complaints = [], []
+    with playwright.sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=chromium, args=QUIET_BROWSER)
+        tab = browser.new_page(viewport={"width": 360, "height": 740}, offline=True)
+        tab.on("request", lambda request: requests.append(request.url))
+        for event in ("console", "pageerror", "dialog"):
+            tab.on(event, lambda message: complaints.append(message))
+        tab.goto(full_report.as_uri())
+        assert tab.inner_text("h1 bdi") == STUDY
+        widths = tab.evaluate("[...document.images].map(image => image.naturalWidth)")
+        tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+        assert tab.evaluate("document.documentElement.scrollWidth") == 360
+        browser.close()
+    assert len(widths) == len(figure_titles()) and min(widths) > 0
+    assert [url for url in requests if not url.startswith("data:")] == [full_report.as_uri()]
+    assert complaints == []
+
+
+@pytest.mark.parametrize("n", [1, 12])
+def test_a_tiny_catalog_says_why_analyses_were_skipped(store, n):
+    store.ingest(poisson_catalog(n).drop("depth_km"), catalog="<i>tiny</i>")
+    store.refresh()
+    page = report_of(store)
+    reasons = store.sql("SELECT reason FROM runs WHERE status = 'skipped'")["reason"]
+    assert len(reasons) >= 4
+    assert all(f"Skipped. {reason}" in text_of(page) for reason in reasons)
+    assert drawn(page)[:2] == ["epicentres", "magnitude_time"]
+    assert drawn(page) == page.xpath("//figure/@data-name")
+    assert "Simulated" not in text_of(page.body)
+    assert not page.xpath("//i")
+
+
+def test_stale_results_are_marked_and_studies_can_be_named(store):
+    store.ingest(poisson_catalog(5))
+    store.refresh({"name": "one", "omori": {}}, {"name": "two", "omori": {}})
+    assert [text_of(h) for h in report_of(store).xpath("//h1")] == ["one", "two"]
+    store.ingest(poisson_catalog(5, seed=1))
+    page = report_of(store, "two")
+    assert [text_of(h) for h in page.xpath("//h1")] == ["two Stale results"]
+    assert "its catalog changed" in text_of(page)
+
+
+def test_mistakes_get_a_cure_and_write_nothing(store, tmp_path):
+    store.ingest(poisson_catalog(5))
+    with pytest.raises(StudyError, match="quakehouse refresh"):
+        report_of(store)
+    store.refresh({"name": "shallow", "omori": {}})
+    with pytest.raises(StudyError, match="did you mean 'shallow'"):
+        report_of(store, "shalow")
+    with pytest.raises(InputError, match="DuckDB database"):
+        store.report(output=store.path)
+    assert not list(tmp_path.glob("*.html"))
+
+
+def test_table_cells():
+    rows = pl.DataFrame(
+        {
+            "Method": ["gardner_knopoff(window=uhrhammer)", "ks"],
+            "Mc": [-0.5, 3.0],
+            "Mean": [0.24513, 1251.3],
+            "p calibrated": [1e-60, None],
+            "Events": [12345, 1],
+            "Date": [datetime(1999, 9, 20), datetime(1999, 9, 20, 17, 47)],
+            "Remark": [None, None],
+        }
+    )
+    assert [column.cells for column in table_columns(rows)] == [
+        ["Gardner–Knopoff (window=uhrhammer)", "Least K–S distance"],
+        ["−0.5", "3.0"],
+        ["0.25", "1,251.30"],
+        ["< 0.001", "–"],
+        ["12,345", "1"],
+        ["1999-09-20", "1999-09-20 17:47"],
+    ]
