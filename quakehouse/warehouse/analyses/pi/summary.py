@@ -38,8 +38,8 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
             "is ahead of" if chosen["skill_gain"] > 0 else "loses to" if chosen["skill_gain"] else "ties"
         )
         summary = (
-            f"PI {standing} the plain count, skill {chosen['skill']:.3f} against {chosen['skill_baseline']:.3f},"
-            f" with {chosen['hits']} of {targets} in hot cells."
+            f"PI {standing} the plain count, skill {chosen['skill']:.3f} against"
+            f" {chosen['skill_baseline']:.3f}, with {chosen['hits']} of {targets} in hot cells."
         )
         if best["t1"] != chosen["t1"]:
             summary += f" Hindsight, as published, gives {best['skill']:.3f}."
