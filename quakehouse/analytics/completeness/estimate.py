@@ -68,7 +68,7 @@ def scan_mc(
     usable, fits = np.flatnonzero(np.isfinite(candidates.b[0])), np.full((3, n.size), np.nan)
     fits[:, usable] = (
         candidates.b[0, usable],
-        [candidates.residual(candidate, np.array([0]))[0] for candidate in usable],
+        [candidates.residual(candidate, np.array([0]))[0] for candidate in usable.tolist()],
         candidates.ks_distance(np.zeros_like(usable), usable),
     )
     columns = {"mc": histogram.magnitudes[:: histogram.tenth], "n_in_bin": -np.diff(n, append=0), "n": n}
