@@ -75,6 +75,12 @@ def test_double_link_equals_a_walk_forward_in_time(seed, place):
     assert double_link(*events).kept.tolist() == double_link_forward_in_time(*events).tolist()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_double_link_in_a_dense_sequence(seed):
+    events = clustered(seed, PLACES[0], n=6000)
+    assert double_link(*events).kept.tolist() == double_link_forward_in_time(*events).tolist()
+
+
 @pytest.mark.parametrize("method", [double_link, gardner_knopoff])
 @given(seed=st.integers(0, 10**6))
 def test_row_order_does_not_matter(method, seed):

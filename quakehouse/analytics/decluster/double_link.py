@@ -8,7 +8,7 @@ from quakehouse.analytics.decluster.clusters import Clusters, order_by_time
 from quakehouse.analytics.geometry import to_chord
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least
 
-PAIRS_AT_ONCE = 250_000
+PAIRS_AT_ONCE = 100_000
 
 
 def double_link(
@@ -54,17 +54,20 @@ def _linked(
     links: IntArray, eligible: IntArray, vectors: FloatArray, window_end: IntArray, chord: float
 ) -> IntArray:
     """The eligible events that follow one of the links within the window. All indices rise."""
-    centre = vectors[links[0]]
-    spread = np.sqrt(max(2 - 2 * (vectors[links] @ centre).min(), 0)) if links.size > 1 else 0.0
-    near = eligible[vectors[eligible] @ centre >= 1 - (spread + chord) ** 2 / 2]
-    if links.size == 1:
-        return near
-    found = [near[:0]]
-    # Dropping what each part finds keeps a dense sequence from costing all its pairs.
-    while links.size and near.size:
-        part, links = np.split(links, [max(1, PAIRS_AT_ONCE // near.size)])
-        follows = (near > part[:, None]) & (near < window_end[part][:, None])
-        is_linked = (follows & (vectors[part] @ vectors[near].T >= 1 - chord**2 / 2)).any(axis=0)
-        found.append(near[is_linked])
-        near = near[~is_linked]
+    eligible = eligible[slice(*np.searchsorted(eligible, [links[0], window_end[links[-1]]]))]
+    if links.size == 1 or links.size * eligible.size <= PAIRS_AT_ONCE:
+        link, event = np.nonzero(vectors[links] @ vectors[eligible].T >= 1 - chord**2 / 2)
+        link, event = links[link], eligible[event]
+        return np.unique(event[(link < event) & (event < window_end[link])])
+    from scipy.spatial import KDTree  # Slow to import, and only a dense sequence gets here.
+
+    # The nearest link settles most events. Where it is at the wrong time, each half of the links is tried.
+    tree = KDTree(vectors[links], balanced_tree=False, compact_nodes=False)
+    _, nearest = tree.query(vectors[eligible], distance_upper_bound=chord)
+    near, link = eligible[nearest < links.size], links[nearest[nearest < links.size]]
+    follows = (link < near) & (near < window_end[link])
+    found, unsettled = [near[follows]], near[~follows]
+    for half in np.array_split(links, 2):
+        found.append(_linked(half, unsettled, vectors, window_end, chord))
+        unsettled = np.setdiff1d(unsettled, found[-1], assume_unique=True)
     return np.sort(np.concatenate(found))
