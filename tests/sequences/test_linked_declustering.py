@@ -110,7 +110,7 @@ def test_reasenberg_equals_its_rules_applied_plainly(seed, width_deg, span):
 
 
 def test_reasenbergs_reach_and_look_ahead_time():
-    # An M5 reaches 11 km. Its aftershock at 0.9 days looks 3.0 · 0.9 = 2.7 days ahead, within 1.1 km of the M5.
+    # An M5 reaches 11 km. Its aftershock at 0.9 days looks 3 · 0.9 days ahead, within 1.1 km of the M5.
     days, km = [0, 0.5, 0.9, 3.5, 20], np.array([0, 11.5, 10.5, 1.0, 0])
     found = reasenberg(days, np.zeros(5), km / 111.195, [5, 1, 1, 1, 1], mc=1.5)
     assert found.head.tolist() == [0, 1, 0, 0, 4]
