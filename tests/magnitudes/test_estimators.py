@@ -30,10 +30,10 @@ def test_b_positive_follows_time_and_not_the_listing():
 
 
 def test_the_simulated_magnitudes_of_seismostats(shared):
-    magnitudes = pl.read_csv(shared / "reference/simulated_magnitudes.csv")[:, 0].round(1)
-    assert estimate_b(magnitudes, 0).n == 6278
+    magnitudes = pl.read_csv(shared / "reference/simulated_magnitudes.csv")[:, 0]
+    assert estimate_b(magnitudes, 0, step=0.1).n == 6278
     for method, b in (("tinti_mulargia", 0.998505), ("aki", 0.994130), ("b_positive", 1.007685)):
-        assert estimate_b(magnitudes, 0, method, min_difference=0.3).b == pytest.approx(b, abs=5e-7)
+        assert estimate_b(magnitudes, 0, method, step=0.1, min_difference=0.3).b == pytest.approx(b, abs=5e-7)
 
 
 @given(st.lists(st.integers(-5, 12), max_size=40), st.integers(1, 4))

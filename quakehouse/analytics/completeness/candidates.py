@@ -48,7 +48,7 @@ class Candidates:
         return self.n.shape[1]
 
     def ks_distance(self, rows: IntArray, candidates: IntArray, limits: ArrayLike = np.inf) -> FloatArray:
-        """Li and others' Eq. 9 for pairs of a set and a candidate; infinity where it reaches the pair's limit.
+        """Li and others' Eq. 9 for pairs of a set and a candidate; infinity where it reaches the limit.
 
         Every bin counts, empty ones too, and tied magnitudes are one step of the curve.
         """
