@@ -20,7 +20,7 @@ from quakehouse.warehouse.readers.parse import ParsedFile
 
 # DuckDB gives each batch to a thread, and writes a whole row group just once, straight to the file.
 ROW_GROUP = 122_880
-ROWS_IN_INSERT = 8 * ROW_GROUP
+ROWS_IN_INSERT = 2 * ROW_GROUP
 
 
 def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:

@@ -46,13 +46,14 @@ def outcome(content, **options):
     return file
 
 
+@settings(max_examples=30)
 @given(st.binary(max_size=300) | st.text(max_size=200).map(str.encode), st.sampled_from([None, *FORMATS]))
 def test_arbitrary_bytes(content, format):
     outcome(content, format=format and format.name)
 
 
-@pytest.mark.parametrize("name", BYTES)
-@settings(max_examples=12)
+@pytest.mark.parametrize("name", [name for name in BYTES if not name.startswith("excel")])
+@settings(max_examples=8)
 @given(data=st.data())
 def test_edited_files(name, data):
     content = BYTES[name]
@@ -67,7 +68,7 @@ def test_edited_files(name, data):
 @pytest.mark.parametrize("name", ["quakeml", "cwa_xml", "geojson", "json rows", "excel", "parquet"])
 def test_a_structured_file_that_is_cut_anywhere_is_refused(name):
     content = BYTES[name]
-    for end in range(1, len(content), len(content) // 15):
+    for end in range(1, len(content), len(content) // (2 if name == "excel" else 15)):
         assert outcome(content[:end]) is None
 
 

@@ -49,6 +49,8 @@ SPELLINGS = {
     "minutes and hemisphere apart": "time,lat_deg,lat_min,NS,lon,EW,depth,mag\n"
     + ROW.replace("23.5,-121.25", "23,30,N,121.25,W"),
     "footnotes": HEADER + ROW + "Times are UTC.\n" * 5,
+    "dotted clock": "date," + HEADER + ROW.replace(" 01:02:", ",01.02."),
+    "ruled": "Date Time Lat Lon Depth Mag Event ID\n-------\n" + ROW.replace(",", " ").replace("\n", " 77\n"),
     "code fence": "```\n" + HEADER + ROW + "```\n",
     "commas in a place": "place,time,lat,lon,depth,mag\nParkfield, CA," + ROW,
     "line break in a cell": HEADER.replace("\n", ",note\n") + ROW.replace("\n", ',"felt,\n""widely"""\n'),
@@ -102,6 +104,10 @@ def test_a_zone_applies_only_to_times_that_state_none(read):
     [
         (HEADER + ROW.replace("2020-03-14", "03/04/2020"), "--date-order", {"date_order": "dmy"}),
         (HEADER.replace("time", "local time") + ROW, "--timezone", {"timezone": "+08:00"}),
+        (HEADER.replace("time", "Time (CST)") + ROW, "--timezone", {"timezone": "+08:00"}),
+        (HEADER.replace("time", "Time (Philippine Time)") + ROW, "--timezone", {"timezone": "+08:00"}),
+        (HEADER + ROW.replace("03.5", "03.5 IST"), "--timezone", {"timezone": "Asia/Kolkata"}),
+        (f"timezone,{HEADER}Asia/Tokyo,{ROW}", "--timezone", {"timezone": "Asia/Tokyo"}),
         (HEADER.replace("latitude", "north") + ROW, "--column latitude=", {"columns": {"lat": "north"}}),
         (ROW, "--column FIELD=POSITION", {"columns": {"time": 1, "latitude": "2", "longitude": 3}}),
         (HEADER + ROW * 3 + ROW.replace("10.5", "900") * 2, "--depth-unit", {"depth_unit": "m"}),

@@ -94,6 +94,18 @@ def test_two_sheets_of_events_need_a_choice(read):
     assert read(content, sheet="second") == read(content, sheet=2) == EVENTS[1:]
 
 
+@pytest.mark.parametrize(
+    ("text", "row"),
+    [
+        ("#Station | Height | Gain\nAB | 1.5 | 2\n", {"Station": "AB", "Height": 1.5, "Gain": 2}),
+        ("country,2019,2020\nPeru,1,2\n", {"country": "Peru", "2019": 1, "2020": 2}),
+        ("code,open\n2E3,TRUE\n", {"code": "2E3", "open": True}),
+    ],
+)
+def test_headers_and_types_of_other_tables(write, text, row):
+    assert read_table(write(text)).to_dicts() == [row]
+
+
 def test_any_table(write):
     text = "Stations\ncode;name;height;lat;opened\n007;Hualién;12;23,5;1990-01-02\n010;NA;NA;−4,25;\n"
     assert read_table(write(text.encode("utf-16"))).rows() == [

@@ -42,6 +42,7 @@ class Table:
     depth_unit: str | None = None  # The unit that the format fixes.
     zero_magnitude: Literal["none", "real", "judge"] = "judge"
     certain_headers: Collection[str] = ()  # Columns that hold their fields, whatever others are named.
+    local_time_header: str | None = None  # A column that shows that unmarked times are not UTC.
     is_delimited: bool = False
     row_name: str = "line"  # What LINE counts.
     notes: list[str] = field(default_factory=list)

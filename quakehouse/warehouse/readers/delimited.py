@@ -68,10 +68,14 @@ def _find_separator(lines: list[str], options: ReadOptions) -> tuple[str, Layout
 
 
 def _join_units(cells: list[str]) -> list[str]:
-    """Between spaces, a lone comment mark is no header, and neither is a unit in brackets."""
+    """Between spaces, a lone comment mark is no header, nor is a unit in brackets, nor half of `Event ID`."""
     joined: list[str] = []
     for cell in cells:
-        if joined and (re.fullmatch(r"[#%]+", joined[-1]) or re.fullmatch(r"[(\[][^\d]+[)\]]", cell)):
+        if joined and (
+            f"{joined[-1]} {cell}".lower() == "event id"
+            or re.fullmatch(r"[#%]+", joined[-1])
+            or re.fullmatch(r"[(\[]\D+[)\]]", cell)
+        ):
             joined[-1] += " " + cell
         else:
             joined.append(cell)

@@ -108,6 +108,16 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int], certain:
     return Fields(time, other, scales, continued, dialect)
 
 
+def local_zone_column(rows: pl.DataFrame) -> str | None:
+    """A column of time zones that names one other than UTC."""
+    for header in rows.columns:
+        if key(header) in ("timezone", "tz", "utcoffset"):
+            zones = rows[header].cast(pl.String).str.strip_chars()
+            if not zones.str.contains(r"(?i)^(utc?|gmt|z|etc/utc|[-+0:.]*)$").all():
+                return header
+    return None
+
+
 def _find_column(headers: list[str], field: str, column: str) -> str:
     if column in headers:
         return column

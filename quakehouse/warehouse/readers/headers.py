@@ -48,6 +48,8 @@ SCALE_WORDS = {"localmagnitude": "ML", "momentmagnitude": "Mw", "芮氏規模": 
 USUAL_CASE = {name.lower(): name for name in ("ML", "Mw", "Ms", "mb", "Md", "Mc", "Mj")}
 ZONE_HOURS = {"utc": 0, "gmt": 0, "ut": 0, "z": 0, "jst": 9, "kst": 9, "wib": 7, "wita": 8, "wit": 9}
 ZONE_HOURS |= {"北京时间": 8, "台灣時間": 8, "臺灣時間": 8, "tsi": 3}
+# Each of these stands for several zones, or depends on the date, so the user is asked.
+ZONE_ABBREVIATION = "(?:[ACEHIMP]|A[CEKW]|NZ|SA|CE|EE)[SD]T|BST|[CE]ET|(?:IC|HK|SG|PH|NP|PK|TR|CL|CO|BJ)T"
 LOCAL_WORDS = {"local", "lokal", "locale", "yerel", "lt"}
 DEPTH_UNITS = dict.fromkeys(["km", "kms", "kilometers", "kilometres", "千米", "公里"], "km")
 DEPTH_UNITS |= dict.fromkeys(["m", "meters", "metres", "米", "公尺"], "m")
@@ -67,11 +69,16 @@ class Meaning:
 
     @property
     def is_local(self) -> bool:
-        return not LOCAL_WORDS.isdisjoint(self.words)
+        """Also where it names a zone that may be one of several, as `Time (CST)` does."""
+        return any(map(_is_zone, self.words)) or not LOCAL_WORDS.isdisjoint(self.words)
 
     @property
     def depth_unit(self) -> str | None:
         return next((DEPTH_UNITS[word] for word in self.words if word in DEPTH_UNITS), None)
+
+
+def _is_zone(word: str) -> bool:
+    return bool(re.fullmatch(ZONE_ABBREVIATION, word.upper()))
 
 
 def plain(text: str) -> str:
@@ -98,9 +105,14 @@ def meaning(header: str) -> Meaning | None:
         offset = next((60 * ZONE_HOURS[word] for word in words if word in ZONE_HOURS), None)
     bare = re.findall(r"[^\W_]+", re.sub(r"[(\[].*", "", text))
     qualifiers = {*ZONE_HOURS, *LOCAL_WORDS, *DEPTH_UNITS, *FILLER_WORDS}
+    if re.search(r"[(\[](?!origin|event|date|univ|coord|green)[a-z ]+ time[)\]]", text):  # (Philippine Time)
+        words.append("local")
     if DOUBT_WORDS.search("".join(words[len(bare) :])):
         return None
-    for name in ("".join(bare), "".join(word for word in bare if word not in qualifiers)):
+    for name in (
+        "".join(bare),
+        "".join(word for word in bare if word not in qualifiers and not _is_zone(word)),
+    ):
         name = name if name in FIELD_OF else re.sub("(km|utc)$", "", name)
         if name in FIELD_OF:
             return Meaning(*FIELD_OF[name], tuple(words), offset)

@@ -60,7 +60,16 @@ def find_layout(rows: Sequence[Sequence[str]], columns: Mapping[str, str | int])
     usual = [index for index in body if len(rows[index]) == width]
     filled = max(sum(map(bool, rows[index])) for index in usual)
     first = next(index for index in usual if 2 * sum(map(bool, rows[index])) > filled)
+    above = rows[first - 1] if first else []
+    is_comment = len(above) == width > 1 and all(above) and above[0].startswith("#")
+    if is_comment and _count_values(rows[first]) and not _count_values(above):
+        return headed(first - 1)
     if 2 * _count_values(rows[first]) < min(filled, 4) or (first_data < len(rows) and first < first_data):
+        return headed(first)
+    values = [cell for cell in rows[first] if VALUE.fullmatch(cell)]
+    if len(values) > 1 and all(
+        re.fullmatch(r"(19|20)\d\d", cell) for cell in values
+    ):  # A column for each year.
         return headed(first)
     return Layout(distinct_headers([None] * width), first, 0, regularity(width, first), has_header=False)
 

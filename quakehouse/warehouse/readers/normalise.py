@@ -18,7 +18,7 @@ from quakehouse.warehouse.readers.contract import (
 )
 from quakehouse.warehouse.readers.damage import set_aside
 from quakehouse.warehouse.readers.event_types import is_known_non_earthquake
-from quakehouse.warehouse.readers.fields import Fields, choose_fields
+from quakehouse.warehouse.readers.fields import Fields, choose_fields, local_zone_column
 from quakehouse.warehouse.readers.headers import meaning, scale_name
 from quakehouse.warehouse.readers.numbers import parse_numbers, uses_decimal_comma
 from quakehouse.warehouse.readers.origin_times import read_origin_times
@@ -58,7 +58,6 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
     is_trusted = is_ours or "event_id" in [*table.certain_headers, *options.columns]
     ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
     kept_too = [header for header in fields.scales if header != columns["magnitude"]]
-    kept_too += [columns["status"]] if "status" in columns else []
     packed = [pl.col(EXTRA)] if extra_headers else []
     packed += map(as_text, kept_too)
     if ids.null_count() > events["event_id"].null_count():
@@ -95,7 +94,9 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
     if first is None:
         raise NoEvents("it holds no events; check the query or export that made it.")
     fields = choose_fields(first, options.columns, table.certain_headers)
+    table.local_time_header = local_zone_column(first)
     needed = list(dict.fromkeys([*fields.time.values(), *fields.other.values(), *fields.scales]))
+    spent = [name for name in needed if name != fields.other.get("status")]
     extra_headers: list[str] = []
     gathered = []
     for batch in chain([first], batches):
@@ -103,8 +104,10 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
             if parts and {header, *parts} <= set(batch.columns):
                 whole = pl.concat_str(map(as_text, [header, *parts]), separator=" ")
                 batch = batch.with_columns(whole.alias(header)).drop(parts)
-        extra_headers += [name for name in own_columns(batch) if name not in needed + extra_headers]
-        absent = [name for name in [*needed, *extra_headers, PROBLEM] if name not in batch.columns]
+        extra_headers += [name for name in own_columns(batch) if name not in spent + extra_headers]
+        absent = [
+            name for name in dict.fromkeys([*needed, *extra_headers, PROBLEM]) if name not in batch.columns
+        ]
         batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
         packed = pl.concat_str(
             [as_text(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
@@ -164,7 +167,10 @@ def _read_values(
         column = rows[columns[field]]
         if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
             column = column.cast(pl.Int64, strict=False)
-        return column.cast(pl.String).str.strip_chars().replace("", None)
+        column = column.cast(pl.String)
+        return (
+            column.str.strip_chars().replace("", None) if column.str.contains(r"^\s|\s$|^$").any() else column
+        )
 
     types = text("magnitude_type")
     magnitudes = values.real_magnitudes(numbers("magnitude"), types, table)

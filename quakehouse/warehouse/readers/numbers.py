@@ -52,7 +52,9 @@ def _parse_written(values: pl.Series, field: str, decimal_comma: bool) -> pl.Ser
         grouped = text.str.contains(rf"^-?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([.,]\d+)?$")
         text = pl.when(grouped).then(text.str.replace_all(f"[{group} ']", "")).otherwise(text)
     elif field == "magnitude":
-        text = text.str.replace(r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*\(?([Mm][A-Za-z]{0,3}|SR|级|級)\)?$", "")
+        text = text.str.replace(
+            r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[(\[]?([Mm][A-Za-z]{0,3}|SR|级|級)[)\]]?$", ""
+        )
     frame = values.to_frame("value").select(
         value=text.str.replace(",", ".", literal=True), none=is_missing(text)
     )

@@ -5,7 +5,7 @@ import polars as pl
 from quakehouse.errors import InputError
 from quakehouse.warehouse.readers import times, zones
 from quakehouse.warehouse.readers.contract import ReadOptions, Table
-from quakehouse.warehouse.readers.headers import Meaning, meaning
+from quakehouse.warehouse.readers.headers import ZONE_ABBREVIATION, Meaning, meaning
 from quakehouse.warehouse.readers.numbers import is_missing, parse_numbers
 
 CLOCK_PARTS = ("hour", "minute", "second")
@@ -20,6 +20,8 @@ PLAIN_KINDS = {
     "date": r"^[0-9]{4}[-/][0-9]{2}[-/][0-9]{2}$",
     "clock": r"^[0-9]{2}:[0-9]{2}:[0-9.]+$",
 }
+DOTTED_CLOCK = r"^([0-9]{1,2})\.([0-9]{2})\.([0-9]{2}(?:[.,][0-9]+)?)$"
+UNSURE_ZONE = rf" \(?({ZONE_ABBREVIATION})\)?\s*$"
 VALUE = pl.col("value")
 
 
@@ -43,11 +45,14 @@ def kind_of(values: pl.Series) -> str:
             if sample["value"].str.contains(pattern).all():
                 return kind
     is_compact = sample["value"].str.strip_chars().str.contains(COMPACT).sum() > 0.9 * sample.height
+    names_time = (meaning(values.name) or Meaning("")).field == "time"
     text = times.tidy(VALUE)
     kinds = sample.select(
         pl.when(VALUE.str.contains(r"^\s*-?\d+([.,]\d*)?([eE]\+?\d+)?\s*$") & (not is_compact))
         .then(pl.lit("number"))
         .when(text.str.replace(SHEET_EPOCH, "").str.contains(f"^{times.CLOCK}{times.ZONE}$"))
+        .then(pl.lit("clock"))
+        .when(text.str.contains(DOTTED_CLOCK) & names_time)
         .then(pl.lit("clock"))
         .when(text.str.contains(r"^\d\d?:\d\d[.,]\d+$"))
         .then(pl.lit("hourless"))
@@ -141,6 +146,9 @@ def read_origin_times(
     rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
 ) -> tuple[pl.Series, str]:
     """UTC times, null where unreadable, and which zone they were read in, and why."""
+    if "time" in columns and rows[columns["time"]].head(200).cast(pl.String).str.contains(UNSURE_ZONE).any():
+        rows = rows.with_columns(pl.col(columns["time"]).str.replace(UNSURE_ZONE, ""))
+        table.local_time_header = columns["time"]
     written = _as_written(rows, columns, table, options)
     local, offset = written["local"], written["offset"]
     if not {"time", "hour"} & set(columns) and (local == local.dt.truncate("1d")).all():
@@ -171,10 +179,10 @@ def _zone(columns: dict[str, str], table: Table, options: ReadOptions) -> tuple[
                 f"this format's times are UTC, but were read as {options.timezone}, as asked"
             )
         return options.timezone, "as given"
+    if local := headers[0] if any(found.is_local for found in meanings) else table.local_time_header:
+        raise InputError(f"column {local!r} shows that times are local; name their zone with --timezone.")
     if table.timezone:
         return table.timezone, "fixed by the format"
-    if any(found.is_local for found in meanings):
-        raise InputError(f"column {headers[0]!r} holds local times; name their zone with --timezone.")
     return "UTC", "assumed, as the file names no zone (if it keeps local time, pass --timezone)"
 
 
@@ -237,6 +245,8 @@ def _clock_text(values: pl.Series) -> pl.Series:
     if values.dtype == pl.Time:
         return values.dt.to_string("%H:%M:%S%.f")
     text = values.cast(pl.String).str.strip_chars()
+    if text.head(200).str.contains(DOTTED_CLOCK).any():
+        return text.str.replace(DOTTED_CLOCK, "$1:$2:$3")
     if kind_of(values) != "number":
         return text.str.replace(SHEET_EPOCH, "") if text.head(200).str.contains(SHEET_EPOCH).any() else text
     numbers = parse_numbers(values).fill_nan(None)

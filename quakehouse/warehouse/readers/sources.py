@@ -22,7 +22,7 @@ from quakehouse.warehouse.readers import limits
 from quakehouse.warehouse.readers.decoding import preview
 
 HEAD_BYTES = 1 << 17
-CHUNK_BYTES = 1 << 24
+CHUNK_BYTES = 1 << 23
 
 DECOMPRESSORS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,

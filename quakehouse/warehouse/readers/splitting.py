@@ -68,7 +68,7 @@ def _split_irregular(block: Block, separator: str, headers: list[str]) -> pl.Dat
     is_comment = TEXT.str.contains(r"^\s*[#%]") & (
         TEXT.str.count_matches(separator, literal=True) != width - 1
     )
-    lines = lines.filter(TEXT.str.contains(r"[^\s,;|]") & ~is_comment & ~TEXT.str.contains(r"^(#+\s|```)"))
+    lines = lines.filter(TEXT.str.contains(r"[^-=\s,;|]") & ~is_comment & ~TEXT.str.contains(r"^(#+\s|```)"))
     rows = lines.with_columns(cells=_cells(TEXT, separator, quoted='"' in block.text))
     if separator == SPACES and (rows["cells"].list.len() > width).all():
         # One header over a date and a time of day.

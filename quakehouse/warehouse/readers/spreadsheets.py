@@ -1,8 +1,7 @@
 """Workbooks: Excel's and OpenDocument's, and the XML that some sites serve under the name .xls."""
 
-import io
-import re
-import zipfile
+import subprocess
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -21,12 +20,25 @@ from quakehouse.warehouse.readers.contract import (
 )
 from quakehouse.warehouse.readers.delimited import without_repeated_headers
 from quakehouse.warehouse.readers.layout import ROWS_SEARCHED, Layout, find_layout
-from quakehouse.warehouse.readers.limits import MAX_COLUMNS, MAX_SHEET_CELLS
+from quakehouse.warehouse.readers.limits import MAX_COLUMNS, MAX_UNPACKED_RATIO, WORKBOOK_BASE_BYTES
 from quakehouse.warehouse.readers.records import Record, record_batches
 from quakehouse.warehouse.readers.sources import Source
 from quakehouse.warehouse.readers.xml_stream import Element, elements, local_name, root_name
 
 OFFICE = "{urn:schemas-microsoft-com:office:spreadsheet}"
+# The library aborts its process when memory runs out, so it is first tried in another, with memory capped.
+TRIAL = """
+import fastexcel, os, resource, sys
+content = sys.stdin.buffer.read()
+resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+if os.path.exists("/proc/self/statm"):
+    limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + int(sys.argv[1])
+    if resource.getrlimit(resource.RLIMIT_AS)[1] not in range(limit):
+        resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
+workbook = fastexcel.read_excel(content)
+for name in workbook.sheet_names:
+    workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+"""
 
 
 @dataclass(frozen=True)
@@ -89,16 +101,15 @@ def _names(sheets: list[Sheet]) -> str:
 def _workbook_cells(content: bytes) -> dict[str, pl.DataFrame]:
     import fastexcel
 
+    _check_on_trial(content)
     try:
-        if content.startswith(b"PK"):
-            _check_extent(content)
         workbook = fastexcel.read_excel(content)
         sheets = (
             workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             for name in workbook.sheet_names
         )
         return {sheet.name: numbered(sheet.to_polars().cast(pl.String)) for sheet in sheets if sheet.width}
-    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+    except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # The library's Rust code reports some damage as a panic.
         raise InputError(
@@ -106,25 +117,22 @@ def _workbook_cells(content: bytes) -> dict[str, pl.DataFrame]:
         ) from error
 
 
-def _check_extent(content: bytes) -> None:
-    """A sheet is loaded as a full rectangle, so one far-off cell could take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        for name in archive.namelist():
-            rows = columns = 0
-            with archive.open(name) as part:
-                while "worksheets/" in name and (piece := part.read(1 << 22)):
-                    filled = re.findall(rb'\br="([A-Z]+)(\d+)"[^>]*(?<!/)>', piece)
-                    letters = max(
-                        (column for column, _ in filled), key=lambda text: (len(text), text), default=b""
-                    )
-                    columns = max(
-                        columns, sum((letter - 64) * 26**at for at, letter in enumerate(letters[::-1]))
-                    )
-                    rows = max([rows, *(int(row) for _, row in filled)])
-            if rows * columns > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells; save it as CSV."
-                )
+def _check_on_trial(content: bytes) -> None:
+    """A sheet is loaded as a full rectangle, so one far-off cell, like some damage, could take all memory."""
+    budget = WORKBOOK_BASE_BYTES + MAX_UNPACKED_RATIO * len(content)
+    command = [sys.executable, "-P", "-c", TRIAL, str(budget)]
+    seconds = 60 + len(content) / 100_000
+    try:
+        was_killed = (
+            subprocess.run(command, input=content, capture_output=True, timeout=seconds).returncode < 0
+        )
+    except subprocess.TimeoutExpired:
+        was_killed = True
+    if was_killed:
+        raise InputError(
+            f"it is damaged, or needs more than the limit of {budget >> 20:,} MB to open, as a stray cell "
+            "far from the table can cause; save the table as CSV."
+        )
 
 
 def _sheet_name(row: Element) -> str:

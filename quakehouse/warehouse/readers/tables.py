@@ -45,15 +45,17 @@ def read_table(
 
 
 def _typed(text: pl.Series) -> pl.Series:
-    """Codes such as 007 stay text, and so does 1,234, which may be a thousand or a fraction."""
+    """Codes such as 007 and 2E3 stay text, and so does 1,234, which may be a thousand or a fraction."""
     values = pl.select(pl.when(~is_missing(pl.lit(text))).then(pl.lit(text))).to_series().rename(text.name)
     known = values.drop_nulls()
 
     def all_match(pattern: str) -> bool:
         return bool(len(known) and known.str.contains(f"^(?:{pattern})$").all())
 
-    if known.str.contains(r"^0\d+$|^\d{19,}$").any():
+    if known.str.contains(r"^0\d+$|^\d{19,}$").any() or (all_match(r"\d+(E\d+)?") and not all_match(r"\d+")):
         return text
+    if all_match("(?i)true|false"):
+        return values.str.to_lowercase() == "true"
     if all_match(r"[-+]?[0-9]+"):
         typed = values.cast(pl.Int64, strict=False)
     elif all_match(r"[-+−]?([0-9]+[.,]?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?") and not _may_group_thousands(

@@ -77,7 +77,8 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
     local = pl.repeat(None, len(text), dtype=MICROSECONDS, eager=True)
     offset = pl.repeat(None, len(text), dtype=pl.Int32, eager=True)
     # A stated offset is nearly always the same throughout.
-    stated = text.drop_nulls().head(1).str.extract(r":[0-9.]+([-+](?:0[0-9]|1[0-3]):[0-5][0-9])$").first()
+    found = text.drop_nulls().head(1).str.extract(r":[0-9.]+([-+](?:0[0-9]|1[0-3]):[0-5][0-9])$")
+    stated = found[0] if len(found) else None
     plain = (
         text.str.strip_suffix(stated).zip_with(text.str.ends_with(stated), text.clear(len(text)))
         if stated
@@ -88,7 +89,7 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
         if first.str.to_datetime(layout, strict=False).null_count() == 0:
             local = _parse_common(plain, layout)
             if stated or layout.endswith("Z"):
-                offset = offset.fill_null(fixed_offset_minutes(str(stated or "Z")) or 0)
+                offset = offset.fill_null(fixed_offset_minutes(stated or "Z") or 0)
             break
     rows = (local.is_null() & text.is_not_null()).arg_true()
     if len(rows):

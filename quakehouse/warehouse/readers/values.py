@@ -41,7 +41,9 @@ def fullest_scale(rows: pl.DataFrame, scales: list[str]) -> str:
     def merit(header: str) -> tuple[float, bool]:
         magnitudes = without(parse_numbers(rows[header], "magnitude"), NO_MAGNITUDE).fill_nan(None)
         unreal = (magnitudes == 0).sum() if zero_is_placeholder(magnitudes) else 0
-        return magnitudes.is_between(-9, 10).sum() - unreal, key(scale_name(header)).startswith("mw")
+        return int(magnitudes.is_between(-9, 10).sum()) - int(unreal), key(scale_name(header)).startswith(
+            "mw"
+        )
 
     return max(scales, key=merit)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import TypeAlias
 
 from lxml import etree
 
@@ -10,7 +11,7 @@ from quakehouse.errors import InputError
 from quakehouse.warehouse.readers.decoding import check_encoding, decode
 from quakehouse.warehouse.readers.sources import Source
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 FEED_BYTES = 1 << 16
 MAX_ELEMENT_BYTES = 256 << 20
