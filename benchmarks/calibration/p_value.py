@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from benchmarks.calibration.rates import Rate
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.magnitudes import LOG10_E
-from quakehouse.analytics.plausibility import Plausibility, PlausibilityMethod, plausibility
+from quakehouse.analytics.p_value import Plausibility, PlausibilityMethod, plausibility
 from quakehouse.analytics.seeds import task_generator
 
 MC = 2.0

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks.speed.harness import Ratio, california_100k, seconds
 from quakehouse.analytics.magnitudes import round_to_step
-from quakehouse.analytics.plausibility import plausibility
+from quakehouse.analytics.p_value import plausibility
 
 SIMULATIONS = 2500
 

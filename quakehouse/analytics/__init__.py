@@ -1,1 +1,44 @@
-"""The statistics: arrays and polars frames in, results out; no database, no files."""
+"""The statistics: arrays and polars frames in, results out; no database, no files.
+
+The main functions can be imported from here. Each loads on first use, so ingest never waits for SciPy.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_NAMES_BY_MODULE = {
+    "magnitudes": ("detect_step", "round_to_step"),
+    "geometry": ("Box", "distance_km", "in_box", "in_polygon"),
+    "grid": ("Grid",),
+    "holes": ("find_holes",),
+    "decluster.double_link": ("double_link",),
+    "decluster.gardner_knopoff": ("gardner_knopoff",),
+    "decluster.reasenberg": ("reasenberg",),
+    "decluster.nearest_neighbour": ("nearest_neighbour",),
+    "poissonian": ("poisson_test",),
+    "completeness": ("estimate_mc", "scan_mc", "rolling_mc"),
+    "b_value": ("estimate_b", "rolling_b", "weichert_b", "compare_b", "utsu_test", "map_b"),
+    "p_value": ("plausibility", "compare_counts"),
+    "intervals": (
+        *("inter_occurrence_periods", "fit_intervals", "goodness_of_fit", "fit_p_values"),
+        *("gamma_against_exponential", "rate_relation", "recurrence_probability", "recurrence_bounds"),
+    ),
+    "omori": ("fit_omori",),
+    "pattern_informatics": ("pi_map", "score_map", "alarm_curves", "target_gains", "skill_gain"),
+    "ttf": ("select_mainshocks", "fit_release", "calibrate", "FailureSearch", "acceleration_test"),
+    "matching": ("match_events",),
+    "conversion": ("fit_conversion",),
+    "etas": ("EtasModel", "simulate_etas"),
+}
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names}
+__all__ = list(_MODULE_OF)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

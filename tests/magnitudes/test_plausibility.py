@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from quakehouse.analytics.completeness import estimate_mc
-from quakehouse.analytics.plausibility import Plausibility, compare_counts, plausibility
+from quakehouse.analytics.p_value import Plausibility, compare_counts, plausibility
 
 CHENGKUNG = datetime(2003, 12, 10)
 

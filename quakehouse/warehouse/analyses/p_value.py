@@ -13,7 +13,7 @@ from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
 from quakehouse.analytics.magnitudes import at_least
-from quakehouse.analytics.plausibility import (
+from quakehouse.analytics.p_value import (
     PLAUSIBLE_FROM,
     Plausibility,
     PlausibilityMethod,
