@@ -25,6 +25,11 @@ def test_a_and_b_from_the_papers_table():
     assert calibration.intercept == pytest.approx(-1.981, abs=5e-4)
 
 
+def test_a_slowing_curve_does_not_drag_a_and_b():
+    k, m, magnitudes = [1e8, 4e8, 2e9], [0.2, 0.3, 0.4], [4.5, 5.2, 6.0]
+    assert ttf.calibrate([*k, 1e-6], [*m, 17], [*magnitudes, 5.8]) == ttf.calibrate(k, m, magnitudes)
+
+
 def test_the_mainshock_of_july_1997(taiwan):
     columns = [taiwan[name].to_numpy() for name in ("time", "longitude", "latitude", "magnitude")]
     times, magnitudes = columns[0], columns[3]

@@ -72,11 +72,16 @@ def fit_release(
 
 
 def calibrate(k: ArrayLike, m: ArrayLike, magnitudes: ArrayLike, moment: Moment = "wang") -> Calibration:
-    """A and B from the fits of several mainshocks, by least squares (Wang and Shieh's Eq. 4)."""
-    moments = log_moment(magnitudes, moment)
+    """A and B from the fits of several mainshocks, by least squares (Wang and Shieh's Eq. 4).
+
+    Fits with m > 1 are left out. Their release slows down, and one old burst of pre-events can put k/m many
+    powers of ten off the line.
+    """
+    bent = as_floats(m) <= 1
+    moments = log_moment(magnitudes, moment)[bent]
     if moments.size < MIN_POINTS or np.ptp(moments) == 0:
-        raise InsufficientData(f"A and B need at least {MIN_POINTS} mainshocks, not all of one magnitude.")
-    return Calibration(*_line(moments, np.log10(as_floats(k) / as_floats(m))))
+        raise InsufficientData(f"A and B need {MIN_POINTS} mainshocks with m ≤ 1, not all of one magnitude.")
+    return Calibration(*_line(moments, np.log10(as_floats(k)[bent] / as_floats(m)[bent])))
 
 
 def ordered_energies(

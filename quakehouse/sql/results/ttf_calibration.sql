@@ -6,5 +6,5 @@ CREATE TABLE ttf_calibration (
     intercept DOUBLE, -- The paper's B
     source VARCHAR, -- fitted (to the mainshocks of ttf_fit), study (as given) or paper (too few mainshocks)
     moment VARCHAR, -- The moment relation: wang or hanks_kanamori
-    n BIGINT -- Number of mainshocks
+    n BIGINT -- Number of mainshocks with m <= 1; only these are fitted
 );

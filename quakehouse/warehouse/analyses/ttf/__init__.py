@@ -32,7 +32,8 @@ def plan(settings: TtfSettings, selection: Selection) -> Plan:
     grid = search_grid(settings, rules.min_mainshock, [sequence.magnitude for sequence in sequences])
 
     trials = make_trials(sequences, calibration, settings)
-    calibration_row = asdict(calibration) | {"source": source, "moment": settings.moment, "n": len(sequences)}
+    bent = sum(sequence.fit.m <= 1 for sequence in sequences)
+    calibration_row = asdict(calibration) | {"source": source, "moment": settings.moment, "n": bent}
     tasks = [partial(study_tables, rejected, calibration_row)]
     tasks += [
         partial(run_trials, trials[first : first + TRIALS_A_TASK], grid, settings, selection.seed)
