@@ -330,7 +330,7 @@ def match(
     ] = None,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
-    """Show the earthquakes that catalogs share, or set the limits of a match.
+    """Show or tune the matches between catalogs.
 
     Example: quakehouse match cwa usgs --max-km 50
     """

@@ -98,7 +98,7 @@ def study_reference() -> Iterable[str]:
     yield "# Study keys"
     yield "A key with no default here is off, or [takes its value from the data](../studies.md#defaults)."
     for section, keys in study_keys():
-        yield from (f"## [{section}]" if section else "## Top level", key_table(keys))
+        yield from (f"## {section}" if section else "## Top level", key_table(keys))
     yield "## Declustering methods"
     yield 'Where a key takes a method, write its name or a table: `{ method = "double_link", days = 5 }`.'
     for method in AnyMethod.__args__:

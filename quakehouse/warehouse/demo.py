@@ -1,7 +1,8 @@
 """The simulated catalog of `quakehouse demo`."""
 
+import numpy as np
+
 from quakehouse.analytics.etas import EtasModel, simulate_etas
-from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InputError
 from quakehouse.warehouse.catalogs import catalog_changed
 from quakehouse.warehouse.ingest import read_sources, remove_records, store_files
@@ -14,12 +15,10 @@ DEMO_CATALOG = "simulated"
 def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
     """Replaces any earlier simulation, but never a user's own catalog of that name."""
     model = EtasModel()
-    events = simulate_etas(model, task_generator(seed, "demo"))
+    events = simulate_etas(model, np.random.default_rng(seed))
     log.info(
-        "Simulated %s events in %g years (ETAS, b = %g). None is real.",
-        f"{events.height:,}",
-        model.years,
-        model.b,
+        "Simulated %s events; none is real. The truth: aftershocks cluster, b is %g, and nothing accelerates.",
+        *(f"{events.height:,}", model.b),
     )
     [simulation] = read_sources([events])
     with store_file.write(create=True) as connection:

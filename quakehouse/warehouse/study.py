@@ -39,7 +39,7 @@ class Study(Section):
 
     def sections(self) -> list[tuple[Analysis, Section]]:
         """The analyses that have a section; with no section at all, the default ones."""
-        given = [(analysis, getattr(self, name, None)) for name, analysis in analyses().items()]
+        given = [(analysis, getattr(self, name)) for name, analysis in analyses().items()]
         asked = [(analysis, section) for analysis, section in given if section is not None]
         return asked or [(analysis, analysis.settings()) for analysis, _ in given if analysis.by_default]
 

@@ -1,7 +1,11 @@
 """The keys of a study file, read from its model: for a commented starter file and for the reference."""
 
 import json
+import tomllib
 from collections.abc import Iterator
+from datetime import date
+from functools import reduce
+from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from pydantic import BaseModel
@@ -11,23 +15,7 @@ from quakehouse.warehouse.declustering import Method
 from quakehouse.warehouse.settings import Section
 from quakehouse.warehouse.study import study_model
 
-EXAMPLES = {
-    "description": '"Shallow earthquakes since 1994"',
-    "catalog": '"default"',
-    "step": "0.1",
-    "select.start": "1994-01-01",
-    "select.end": "2010-01-01",
-    "select.window": '"before-chi-chi"',
-    "select.box": "[120.0, 21.8, 122.0, 25.5]",
-    "select.region": '"taiwan"',
-    "select.polygon": "[[120.0, 22.0], [122.0, 22.0], [121.5, 25.5]]",
-    "select.circle": "[120.82, 23.85, 50.0]",
-    "select.min_depth_km": "0.0",
-    "select.max_depth_km": "40.0",
-    "select.min_magnitude": "3.0",
-    "select.max_magnitude": "8.0",
-    "select.quality": '["A", "B"]',
-}
+EXAMPLE_VALUES = Path(__file__).parent.parent / "data" / "example_values.toml"
 PREAMBLE = """\
 # A quakehouse study. Run it with: quakehouse refresh FILE
 # Only `name` is required; a key left out gets a default that suits the data.
@@ -41,24 +29,30 @@ class Key(NamedTuple):
     description: str
 
 
-def study_keys(model: type[BaseModel] | None = None, section: str = "") -> Iterator[tuple[str, list[Key]]]:
-    """Each section with its keys, the top level first."""
+def study_keys(model: type[BaseModel] | None = None, header: str = "") -> Iterator[tuple[str, list[Key]]]:
+    """Each section's header, such as `[select]`, with its keys. The top level comes first, and has none."""
     fields = {field.alias or name: field for name, field in (model or study_model()).model_fields.items()}
     nested = {name: inner for name, field in fields.items() if (inner := _section_in(field.annotation))}
-    yield section, [_key(name, field) for name, field in fields.items() if name not in nested]
+    yield header, [_key(name, field) for name, field in fields.items() if name not in nested]
     for name, inner in nested.items():
-        yield from study_keys(inner, f"{section}.{name}".lstrip("."))
+        # A section inside another may be repeated.
+        yield from study_keys(inner, f"[[{header.strip('[]')}.{name}]]" if header else f"[{name}]")
 
 
 def starter_study(name: str) -> str:
-    lines = [PREAMBLE, f"name = {json.dumps(name, ensure_ascii=False)}"]
-    for section, keys in study_keys():
-        if section:
-            lines += ["", "[select]" if section == "select" else f"# [{section}]"]
+    examples = tomllib.loads(EXAMPLE_VALUES.read_text(encoding="utf-8"))
+    lines = [PREAMBLE, f"name = {_as_toml(name)}"]
+    for header, keys in study_keys():
+        own_examples = examples
+        if header:
+            lines += ["", header if header == "[select]" else f"# {header}"]
+            own_examples = reduce(
+                lambda table, part: table.get(part, {}), header.strip("[]").split("."), examples
+            )
         for key in keys:
-            if section or key.name != "name":
-                value = key.default or EXAMPLES.get(f"{section}.{key.name}".lstrip("."), "...")
-                lines.append(f"# {f'{key.name} = {value}':<36} # {key.description}")
+            if header or key.name != "name":
+                setting = f"{key.name} = {key.default or _as_toml(own_examples[key.name])}"
+                lines.append(f"# {setting:<36} # {key.description}")
     return "\n".join(lines) + "\n"
 
 
@@ -79,4 +73,6 @@ def _key(name: str, field: FieldInfo) -> Key:
 def _as_toml(value: Any) -> str:
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_as_toml, value))}]"
-    return json.dumps(value.method if isinstance(value, Method) else value)
+    if isinstance(value, date):
+        return value.isoformat()
+    return json.dumps(value.method if isinstance(value, Method) else value, ensure_ascii=False)

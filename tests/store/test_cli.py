@@ -129,7 +129,5 @@ def test_study_lists_shows_and_starts(store, tmp_path):
     invoke(store, "study", "--new", tmp_path / "mine.toml")
     text = (tmp_path / "mine.toml").read_text()
     assert parse_study(text, "mine").name == "mine"
-    assert (
-        parse_study(re.sub(r"(?m)^# (?=\[|\w+ = (?!\.\.\.))", "", text), "all keys").select.max_depth_km == 40
-    )
+    assert parse_study(re.sub(r"(?m)^# (?=\[|\w+ = )", "", text), "all keys").select.max_depth_km == 40
     assert "exists already" in invoke(store, "study", "--new", tmp_path / "mine.toml").stderr

@@ -39,7 +39,10 @@ def test_the_demo_recovers_its_simulated_truth(store, monkeypatch, tmp_path):
     assert_every_table_is_filled(store)
     assert store.sql(OVERALL_B).item() == pytest.approx(EtasModel().b, abs=0.03)
     assert 2.3 <= store.sql("SELECT mc FROM studies").item() <= 2.7
-    assert not any(run.recomputed for run in store.demo().runs)
+    false_alarms = "FROM findings WHERE supported AND claim IN ('b_varies', 'release_accelerates')"
+    assert store.sql(false_alarms).is_empty()
+    assert "simulated" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert not any(run.recomputed for run in store.refresh().runs)
 
 
 def test_the_demo_never_replaces_a_real_catalog(store):

@@ -11,13 +11,4 @@ SECTIONS = ("mc", "b_value", "maps", "p_value", "decluster", "iop", "omori", "pi
 
 def analyses() -> dict[str, "Analysis"]:
     """Imported on demand, so that a command which computes nothing never loads SciPy."""
-    found = {}
-    for name in SECTIONS:
-        try:  # TEMPORARY
-            found[name] = import_module(f"{__name__}.{name}").ANALYSIS
-        except Exception as error:
-            if not (isinstance(error, ModuleNotFoundError) and error.name == f"{__name__}.{name}"):
-                import sys
-
-                print(f"analysis {name} does not import: {error!r}", file=sys.stderr)
-    return found
+    return {name: import_module(f"{__name__}.{name}").ANALYSIS for name in SECTIONS}
