@@ -285,7 +285,7 @@ def fetch(
             min_magnitude=min_magnitude,
             max_magnitude=max_magnitude,
             format=format,
-            timeout_s=timeout,
+            timeout=timeout,
         )
     )
 

@@ -185,7 +185,7 @@ class Store:
         min_magnitude: float | None = None,
         max_magnitude: float | None = None,
         format: str | None = None,
-        timeout_s: float = 120,
+        timeout: float = 120,
     ) -> "FetchReport":
         """Downloads from an FDSN event service, by short name or URL. A later call stores only changes."""
         from quakehouse.warehouse.fetch import fetch
@@ -200,7 +200,7 @@ class Store:
             min_magnitude=min_magnitude,
             max_magnitude=max_magnitude,
             format=format,
-            timeout_s=timeout_s,
+            timeout=timeout,
         )
 
     def load(

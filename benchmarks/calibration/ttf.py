@@ -56,7 +56,9 @@ def _null_catalog(model: EtasModel, rng: np.random.Generator) -> tuple[float, fl
         (days[shock.pre_events], magnitudes[shock.pre_events], days[shock.index], magnitudes[shock.index])
         for shock in mainshocks
     ]
-    p_values = [ttf.acceleration_test(*sequence, rng, SIMULATIONS).p for sequence in sequences]
+    p_values = [
+        ttf.acceleration_test(*sequence, simulations=SIMULATIONS, rng=rng).p for sequence in sequences
+    ]
     bent = float(np.mean([ttf.fit_release(*sequence).m < 1 for sequence in sequences]))
     combined, _ = ttf.combine_tests(p_values, [shock.pre_events for shock in mainshocks])
     rejected = float(np.mean([p <= 0.05 for p in p_values if p is not None]))
@@ -69,6 +71,6 @@ def _planted_study(n: int, mainshocks: int, rng: np.random.Generator) -> bool:
     for _ in range(mainshocks):
         days = -10 * DAYS_PER_YEAR * rng.random(n) ** (1 / PLANTED_M)
         magnitudes = 3 - np.log10(1 - rng.random(n) * (1 - 10**-1.5))
-        p_values.append(ttf.acceleration_test(days, magnitudes, 0.0, 5.0, rng, SIMULATIONS).p)
+        p_values.append(ttf.acceleration_test(days, magnitudes, 0.0, 5.0, simulations=SIMULATIONS, rng=rng).p)
     combined, _ = ttf.combine_tests(p_values, [[]] * mainshocks)
     return combined is not None and combined <= 0.05

@@ -41,7 +41,7 @@ DEMO_FAULTS = (
 
 @dataclass(frozen=True)
 class EtasModel:
-    """The defaults give the demo: about 35,000 detected events in 25 years, complete from about M2.5.
+    """The parameters of a simulation. The defaults give the demo, complete from about M2.5.
 
     An event of magnitude M has on average `productivity` · 10^(alpha (M − min_magnitude)) direct aftershocks.
     Their delays t have density ∝ (t + c)^−p up to `aftershock_years`, and their offsets r have density

@@ -15,7 +15,7 @@ EDGE_DEG = 1e-9
 
 
 class Box(NamedTuple):
-    """Degrees. West > east crosses 180°."""
+    """A box in degrees. West > east crosses 180°."""
 
     west: float
     south: float
@@ -60,7 +60,7 @@ def from_chord(chords: ArrayLike) -> FloatArray:
 
 
 def in_box(longitudes: ArrayLike, latitudes: ArrayLike, box: Box) -> BoolArray:
-    """Edges are inside."""
+    """Which points lie in the box; edges are inside."""
     east_of_west = (as_floats(longitudes) - box.west + EDGE_DEG) % 360
     north = as_floats(latitudes)
     return (east_of_west <= box.width + 2 * EDGE_DEG) & (north >= box.south) & (north <= box.north)

@@ -25,6 +25,7 @@ def from_steps(steps: ArrayLike, step: float) -> FloatArray:
 
 
 def round_to_step(magnitudes: ArrayLike, step: float) -> FloatArray:
+    """The magnitudes rounded to the step; halves round up."""
     return from_steps(to_steps(magnitudes, step), step)
 
 

@@ -17,7 +17,7 @@ def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
     model = EtasModel()
     events = simulate_etas(model, np.random.default_rng(seed))
     log.info(
-        "Simulated %s events; none is real. The truth: aftershocks cluster, b is %g, and nothing accelerates.",
+        "Simulated %s events; none is real. In truth events cluster, b is %g, and nothing accelerates.",
         *(f"{events.height:,}", model.b),
     )
     [simulation] = read_sources([events])

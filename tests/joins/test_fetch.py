@@ -107,7 +107,7 @@ def test_a_lasting_failure_is_explained_and_records_nothing(store, service, answ
     service.intercept = lambda asked: answer
     before = store.path.read_bytes()
     with pytest.raises(InputError, match=message):
-        fetch(store, service, timeout_s=0.2 if answer == "hang" else 60)
+        fetch(store, service, timeout=0.2 if answer == "hang" else 60)
     assert len(service.requests) == n_requests
     assert store.path.read_bytes() == before
 

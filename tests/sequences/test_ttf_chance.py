@@ -33,21 +33,19 @@ def test_p_is_the_share_of_all_orders_of_the_clusters():
         return -np.cumsum(pauses[::-1])[::-1], magnitudes
 
     curvatures = np.array([curvature(*events(order)) for order in permutations(clusters)])
-    tests = [
-        ttf.acceleration_test(*events(clusters), 0.0, 5.0, np.random.default_rng(seed)) for seed in range(50)
-    ]
+    tests = [ttf.acceleration_test(*events(clusters), 0.0, 5.0, rng=seed) for seed in range(50)]
     assert (tests[0].curvature, tests[0].n_clusters) == pytest.approx((curvatures[0], 5))
     assert np.mean([test.p for test in tests]) == pytest.approx(np.mean(curvatures <= curvatures[0]), rel=0.1)
 
 
 def test_one_burst_of_aftershocks_gives_no_p():
     days = np.append(-2000, -30 + np.geomspace(0.01, 10, 40))
-    assert ttf.acceleration_test(days, np.full(41, 3.5), 0.0, 5.0, np.random.default_rng(0)).p is None
+    assert ttf.acceleration_test(days, np.full(41, 3.5), 0.0, 5.0, rng=0).p is None
 
 
 @pytest.mark.parametrize("days", [-3000 + 2990 * np.linspace(0, 1, 60) ** 2, np.arange(-60.0, 0)])
 def test_slowing_or_steady_release_is_not_acceleration(days):
-    assert ttf.acceleration_test(days, np.full(60, 4.0), 0.0, 4.6, np.random.default_rng(0)).p > 0.5
+    assert ttf.acceleration_test(days, np.full(60, 4.0), 0.0, 4.6, rng=0).p > 0.5
 
 
 def test_mainshocks_that_share_pre_events_count_once():

@@ -30,9 +30,10 @@ def acceleration_test(
     magnitudes: ArrayLike,
     mainshock_time: datetime | float,
     mainshock_magnitude: float,
-    rng: np.random.Generator,
-    simulations: int = 2500,
+    *,
     moment: Moment = "wang",
+    simulations: int = 2500,
+    rng: np.random.Generator | int = 0,
 ) -> Acceleration:
     """Compares the curvature with that of the same clusters of pre-events in random orders.
 
@@ -52,12 +53,12 @@ def acceleration_test(
     ends = np.flatnonzero(pauses > LINK_SHARE * pauses.mean()) + 1
     if ends.size < MIN_CLUSTERS:
         return Acceleration(observed, ends.size, None)
-    as_curved = np.zeros(0, dtype=bool)
+    generator, as_curved = np.random.default_rng(rng), np.zeros(0, dtype=bool)
     while as_curved.size < simulations:
         count = min(
             FIRST_BATCH + as_curved.size, VALUES_A_BATCH // days.size + 1, simulations - as_curved.size
         )
-        drawn = curvatures(_shuffled(ends, days.size, count, rng))
+        drawn = curvatures(_shuffled(ends, days.size, count, generator))
         as_curved = np.append(as_curved, drawn <= observed * (1 + 1e-9))
         if (hits := np.flatnonzero(as_curved)).size >= ENOUGH_AS_CURVED:
             return Acceleration(observed, ends.size, ENOUGH_AS_CURVED / int(hits[ENOUGH_AS_CURVED - 1] + 1))

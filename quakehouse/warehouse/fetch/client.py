@@ -36,11 +36,11 @@ class TooSlow(ServiceError):
 
 
 class Client:
-    def __init__(self, address: httpx.URL, timeout_s: float) -> None:
-        self._address, self._timeout_s = address, timeout_s
+    def __init__(self, address: httpx.URL, timeout: float) -> None:
+        self._address, self._timeout = address, timeout
         headers = {"User-Agent": f"quakehouse/{__version__}"}
         try:
-            self._http = httpx.Client(timeout=timeout_s, follow_redirects=True, headers=headers)
+            self._http = httpx.Client(timeout=timeout, follow_redirects=True, headers=headers)
         except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
             raise InputError(
                 f"Can't set up a connection ({error}); check the proxy and SSL settings."
@@ -58,7 +58,7 @@ class Client:
             try:
                 response, body = self._send(parameters)
             except (httpx.ReadTimeout, httpx.WriteTimeout) as error:
-                raise TooSlow(f"it didn't answer within {self._timeout_s:g} s (see --timeout)") from error
+                raise TooSlow(f"it didn't answer within {self._timeout:g} s (see --timeout)") from error
             except (httpx.RequestError, UnicodeError) as error:
                 failure = f"the connection failed ({str(error) or type(error).__name__})"
             else:
@@ -79,7 +79,7 @@ class Client:
         self.n_requests += 1
         sent, deadline, body = (
             datetime.now(UTC),
-            monotonic() + TIMEOUTS_PER_ANSWER * self._timeout_s,
+            monotonic() + TIMEOUTS_PER_ANSWER * self._timeout,
             bytearray(),
         )
         with self._http.stream("GET", self._address, params=parameters) as response:

@@ -55,7 +55,7 @@ def fetch(
     min_magnitude: float | None = None,
     max_magnitude: float | None = None,
     format: str | None = None,
-    timeout_s: float = 120,
+    timeout: float = 120,
 ) -> FetchReport:
     """Brings a catalog up to date from a service. Only storing a window takes the writer's lock."""
     request = make_request(service, start, end, box, min_magnitude, max_magnitude)
@@ -65,7 +65,7 @@ def fetch(
         raise InputError("The catalog's name is empty; give one with --catalog.")
     if format is not None and format not in FORMATS:
         raise InputError(f"A service can't be asked for the format {format!r}; {suggest(format, FORMATS)}")
-    if not 0 < timeout_s <= 86_400:
+    if not 0 < timeout <= 86_400:
         raise InputError("Give --timeout a number of seconds above 0, and at most a day.")
     query, now = request.describe(request.limits), datetime.now(UTC).replace(tzinfo=None)
     windows, last_format = _earlier_fetches(store_file, catalog, query)
@@ -77,7 +77,7 @@ def fetch(
     periods, counts, reached = periods_to_ask(windows, start, end), Counter[str](), start
     total = sum((last - first).total_seconds() for first, last, _ in periods)
     label = f"Fetching {start} to {end} from {request.address.host}"
-    with closing(Client(request.address, timeout_s)) as client, track(label, total) as advance:
+    with closing(Client(request.address, timeout)) as client, track(label, total) as advance:
         source = Service(request, client, format or last_format)
         try:
             for first, last, files in (answer for period in periods for answer in _download(source, *period)):

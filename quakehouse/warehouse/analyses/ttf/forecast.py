@@ -83,7 +83,13 @@ def run_forecast(row: dict[str, Any], past: Past | None, settings: TtfSettings, 
     magnitude = max(past.grid.min_magnitude, past.magnitudes.max() + 0.5)
     rng = task_generator(seed, "ttf forecast", row["longitude"], row["latitude"], row["radius_km"], past.date)
     test = acceleration_test(
-        past.days, past.magnitudes, past.date, magnitude, rng, settings.simulations, settings.moment
+        past.days,
+        past.magnitudes,
+        past.date,
+        magnitude,
+        moment=settings.moment,
+        simulations=settings.simulations,
+        rng=rng,
     )
     row = row | {
         "failure_time": to_datetime(found.days),

@@ -63,7 +63,13 @@ def _tables(trial: Trial, grid: SearchGrid, settings: TtfSettings, seed: int) ->
     found = search.best(trial.calibration)
     rng = task_generator(seed, "ttf", sequence.time, sequence.longitude, sequence.latitude)
     test = acceleration_test(
-        days, magnitudes, sequence.time, sequence.magnitude, rng, settings.simulations, moment
+        days,
+        magnitudes,
+        sequence.time,
+        sequence.magnitude,
+        moment=moment,
+        simulations=settings.simulations,
+        rng=rng,
     )
     fit = {
         "event_id": sequence.event_id,
