@@ -18,6 +18,7 @@ SECTION = Section(
 )
 # The curves of a study's lowest Mc, with its least-squares lines at their longest.
 FIRST_CURVES = "QUALIFY dense_rank() OVER (ORDER BY mc, max_magnitude DESC NULLS FIRST) = 1"
+SEVERAL_YEARS = "min(start_time) OVER () < max(start_time) OVER ()"
 
 
 @SECTION.chart(
@@ -43,10 +44,11 @@ def b_fit(figure: Figure, points: pl.DataFrame) -> None:
     "b year by year",
     "Bars are 95% intervals, and the dashed line is the b common to all years. If b were constant, about "
     "one bar in twenty would miss it.",
-    """
+    f"""
     SELECT mc, method, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
     WHERE study = $study AND period = 'year' AND b IS NOT NULL
     QUALIFY dense_rank() OVER (ORDER BY method, max_magnitude DESC NULLS FIRST) = 1
+        AND {SEVERAL_YEARS}
     ORDER BY mc, time
     """,
     """
@@ -77,6 +79,7 @@ def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
         least_squares, common_slope
     FROM b_curve WHERE study = $study AND period = 'year' AND least_squares IS NOT NULL
     {FIRST_CURVES}
+        AND {SEVERAL_YEARS}
     ORDER BY year, magnitude
     """,
 )
@@ -131,7 +134,7 @@ SECTION.table(
     "b too. The paired t-test asks only whether least squares and maximum likelihood agree.",
     """
     SELECT test || coalesce(' (to M' || max_magnitude || ')', '') AS "Test", mc AS "Mc",
-        statistic AS "Statistic", p_published AS "p as published", p_calibrated AS "p calibrated"
+        p_published AS "p as published", p_calibrated AS "p calibrated", statistic AS "Statistic"
     FROM b_test WHERE study = $study AND statistic IS NOT NULL ORDER BY mc, test, max_magnitude
     """,
 )

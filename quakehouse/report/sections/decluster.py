@@ -66,9 +66,9 @@ SECTION.table(
     "A small p rejects the Poisson process: for a drifting rate, for bursts, or for too many short "
     "intervals. Few earthquakes pass easily.",
     """
-    SELECT replace(method, 'none', 'not_declustered') AS "Method", min_magnitude AS "From M", n AS "Events",
-        p_rate AS "p, rate", p_dispersion AS "p, bursts", p_intervals AS "p, intervals",
-        p_calibrated AS "p, all three", poissonian AS "Poissonian"
+    SELECT replace(method, 'none', 'not_declustered') AS "Method", min_magnitude AS "From M",
+        poissonian AS "Poissonian", p_calibrated AS "p, all three", p_rate AS "p, rate",
+        p_dispersion AS "p, bursts", p_intervals AS "p, intervals", n AS "Events"
     FROM poisson_test WHERE study = $study ORDER BY method != 'none', method, min_magnitude
     """,
 )

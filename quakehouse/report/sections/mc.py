@@ -65,7 +65,8 @@ def mc_scan(figure: Figure, scan: pl.DataFrame, estimates: pl.DataFrame) -> None
     "Bars reach one bootstrap standard deviation each way.",
     """
     SELECT method, start_time + (end_time - start_time) / 2 AS time, mc, mc_std FROM mc
-    WHERE study = $study AND period = 'year' AND mc IS NOT NULL ORDER BY method, time
+    WHERE study = $study AND period = 'year' AND mc IS NOT NULL
+    QUALIFY min(start_time) OVER () < max(start_time) OVER () ORDER BY method, time
     """,
 )
 def mc_yearly(figure: Figure, years: pl.DataFrame) -> None:

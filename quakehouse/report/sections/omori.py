@@ -44,8 +44,8 @@ def omori_fits(figure: Figure, bins: pl.DataFrame) -> None:
 
 SECTION.table(
     "The fitted sequences",
-    "The error is too small where aftershocks have sequences of their own. A poor fit fails the K–S test at "
-    "5%.",
+    "The error is too small where aftershocks have sequences of their own. A poor fit fails the K–S test "
+    "at 5%, or ends on a limit of Omori's p.",
     """
     SELECT time::DATE AS "Date", magnitude AS "M", n AS "Events",
         printf('%.2f', omori_p) || coalesce(printf(' ± %.2f', omori_p_std), '') AS "Omori's p",

@@ -175,9 +175,9 @@ SECTION.table(
     """
     SELECT concat_ws(' and ', CASE WHEN chosen_on_past THEN 'on the past' END,
             CASE WHEN best THEN 'in hindsight' END) AS "Span chosen",
-        span_years AS "Years", hits AS "Hits", n_targets AS "Targets", skill AS "Skill",
-        skill_baseline AS "Plain count",
-        printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval"
+        skill AS "Skill", skill_baseline AS "Plain count",
+        printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval",
+        span_years AS "Years", hits || ' of ' || n_targets AS "Hits"
     FROM pi_span WHERE study = $study AND (chosen_on_past OR best) AND skill IS NOT NULL
     ORDER BY chosen_on_past DESC
     """,
