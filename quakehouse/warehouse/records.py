@@ -1,15 +1,12 @@
 """Writes a parsed file into `files`, `records` and `rejects`, and takes one out again."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 import pyarrow as pa
-import pyarrow.compute as pc
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
@@ -20,7 +17,7 @@ from quakehouse.warehouse.readers.parse import ParsedFile
 
 # DuckDB gives each batch to a thread, and writes a whole row group just once, straight to the file.
 ROW_GROUP = 122_880
-ROWS_IN_INSERT = 2 * ROW_GROUP
+ROWS_IN_INSERT = 4 * ROW_GROUP
 
 
 def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:
@@ -38,17 +35,15 @@ def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> 
         events = events.with_columns(
             extra=pl.col("extra") + EXTRA_SEPARATOR + original if headers else original
         )
-        headers = distinct_headers([*headers, file.content.columns["event_id"]])
+        headers = [*headers, file.content.columns["event_id"]]
     for piece in events.iter_slices(ROWS_IN_INSERT):
-        with ThreadPoolExecutor() as threads:
-            rows = pa.concat_tables(threads.map(partial(_as_arrow, headers), piece.iter_slices(ROW_GROUP)))
-        _insert(connection, "records", rows, catalog=catalog, file_id=file_id)
+        _insert(connection, "records", _with_extra_columns(piece, headers), catalog=catalog, file_id=file_id)
     revisions.apply(connection, catalog, merge)
     if file.content.rejects.height:
         _insert(
             connection,
             "rejects",
-            file.content.rejects.to_arrow(),
+            file.content.rejects,
             catalog=catalog,
             file_id=file_id,
             file=file.path,
@@ -131,26 +126,23 @@ def _in_order(events: pl.DataFrame) -> pl.DataFrame:
     return events if (np.diff(order) == 1).all() else events[order]
 
 
-def _as_arrow(extra_headers: list[str], events: pl.DataFrame) -> pa.Table:
-    rows = events.drop("extra").rechunk().to_arrow(compat_level=pl.CompatLevel.newest())
-    return rows.append_column("extra", _as_maps(events["extra"].rechunk(), extra_headers))
+def _with_extra_columns(events: pl.DataFrame, headers: list[str]) -> pl.DataFrame:
+    """`extra` as a struct, which DuckDB turns into a map three times as fast as it checks a ready one."""
+    names = distinct_headers(headers, fold=str.lower)  # DuckDB takes mb and mB for one field.
+    cells = events["extra"].str.splitn(EXTRA_SEPARATOR, max(len(names), 1)).struct.unnest()
+    filled = [
+        column.rename(name).replace("", None) if (column == "").any() else column.rename(name)
+        for name, column in zip(names, cells, strict=False)
+        if (column != "").any()
+    ]
+    return events.with_columns(extra=pl.DataFrame(filled).to_struct()) if filled else events.drop("extra")
 
 
-def _as_maps(packed: pl.Series, headers: list[str]) -> pa.MapArray:
-    """Each row's other columns by header, leaving out the empty ones."""
-    cells = pc.split_pattern(
-        packed.to_arrow().cast(pa.large_string()), EXTRA_SEPARATOR, max_splits=max(len(headers) - 1, 0)
-    )
-    texts = cells.flatten()
-    is_filled = pc.binary_length(texts).to_numpy() > 0
-    by_row = is_filled.reshape(len(packed), max(len(headers), 1))
-    offsets = np.r_[0, by_row.sum(axis=1).cumsum()].astype(np.int32)
-    keys = pa.array(headers, pa.string()).take(np.nonzero(by_row)[1])
-    return pa.MapArray.from_arrays(offsets, keys, texts.filter(is_filled))
-
-
-def _insert(connection: DuckDBPyConnection, table: str, rows: pa.Table, **constants: object) -> None:
-    connection.register("new_rows", rows)
-    names = ", ".join(f"${name} AS {name}" for name in constants)
-    connection.execute(f"INSERT INTO {table} BY NAME SELECT {names}, * FROM new_rows", constants)
+def _insert(connection: DuckDBPyConnection, table: str, rows: pl.DataFrame, **constants: object) -> None:
+    arrow = rows.rechunk().to_arrow(compat_level=pl.CompatLevel.newest())
+    connection.register("new_rows", pa.Table.from_batches(arrow.to_batches(ROW_GROUP)))
+    values = [f"${name} AS {name}" for name in constants]
+    if table == "records" and "extra" not in rows.columns:
+        values.append("MAP {} AS extra")
+    connection.execute(f"INSERT INTO {table} BY NAME SELECT {', '.join(values)}, * FROM new_rows", constants)
     connection.unregister("new_rows")

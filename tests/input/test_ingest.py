@@ -26,10 +26,18 @@ def test_events_earthquakes_and_rejects(warehouse, write):
     assert (report.n_records, report.n_rejected) == (6, 1)
     assert "line 8: latitude '99' is outside -90 to 90" in str(report)
     events = warehouse.rows("SELECT event_id, extra FROM events ORDER BY record_id")
+    events = [(event_id, {key: text for key, text in extra.items() if text}) for event_id, extra in events]
     assert events[:2] == [("b", {}), ("a", {"it's": "x'); DROP TABLE records; --"})]
     assert events[2][1] == {"id": "0"} and len({event_id for event_id, _ in events}) == 6
     assert warehouse.rows("SELECT magnitude FROM earthquakes ORDER BY record_id") == [(5,), (3,), (4,)]
     assert warehouse.rows("SELECT catalog, line, file[-11:] FROM rejects") == [("it's", 8, "o'brien.csv")]
+
+
+def test_other_columns_are_kept_whatever_their_names(warehouse, write):
+    warehouse.add(write('time,lat,lon,mag,mb,mB,"a""b",*,gap\n2020-01-01 00:00:01,1,2,3,4,5,6,7,\n'))
+    assert warehouse.rows("SELECT extra FROM events") == [
+        ({"mb": "4", "mB_2": "5", 'a"b': "6", "column_8": "7"},)
+    ]
 
 
 def test_shuffling_rows_changes_nothing(warehouse, write):

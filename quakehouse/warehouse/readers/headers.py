@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -133,16 +133,16 @@ def known_header_count(cells: Iterable[str], *, ascii_too: bool = True) -> int:
     )
 
 
-def distinct_headers(cells: Iterable[str | None]) -> list[str]:
+def distinct_headers(cells: Iterable[str | None], fold: Callable[[str], str] = str) -> list[str]:
     """Headers made fit to name columns: trimmed, none empty and none repeated."""
-    names: dict[str, None] = {}
+    names: dict[str, str] = {}
     for position, cell in enumerate(cells, 1):
         base = re.sub(r"[\x00-\x1f\s\ud800-\udfff]+", " ", cell or "").strip() or f"column_{position}"
         # polars would take ^...$ as a pattern, and * as every column.
         name = base = f"column_{position}" if base == "*" else base.removeprefix("^")
         copy = 1
-        while name in names:
+        while fold(name) in names:
             copy += 1
             name = f"{base}_{copy}"
-        names[name] = None
-    return list(names)
+        names[fold(name)] = name
+    return list(names.values())

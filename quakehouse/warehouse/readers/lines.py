@@ -7,7 +7,7 @@ from functools import cached_property
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse.readers.contract import LINE, numbered
+from quakehouse.warehouse.readers.contract import EXTRA_SEPARATOR, LINE, numbered
 from quakehouse.warehouse.readers.decoding import decode
 from quakehouse.warehouse.readers.limits import MAX_LINE_BYTES
 from quakehouse.warehouse.readers.sources import Source
@@ -49,7 +49,7 @@ def blocks(source: Source, encoding: str | None, warnings: list[str]) -> Iterato
             yield (block := Block(pending[:end], first_line))
             first_line += block.line_ends
             pending = pending[end:]
-        pending = _unix_line_ends(pending + piece)
+        pending = _unix_line_ends(pending + piece.replace(EXTRA_SEPARATOR, " "))
         _check_line_lengths(pending, first_line)
     if pending := pending.rstrip("\x1a\x00").replace("\r", "\n"):
         yield Block(pending, first_line)
