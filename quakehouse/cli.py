@@ -429,7 +429,7 @@ def restore(
 
 
 def _pairs(columns: list[str] | None) -> dict[str, str] | None:
-    pairs = {}
+    pairs: dict[str, str] = {}
     for column in columns or ():
         field, equals, header = column.partition("=")
         if not equals or pairs.setdefault(field.strip(), header) != header:

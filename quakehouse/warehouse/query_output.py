@@ -60,8 +60,8 @@ def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
         + f" AS {identifier(name)}"
         for place, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
     )
-    query = f"SELECT to_json(_row)::VARCHAR FROM (SELECT {columns} FROM quakehouse_result) AS _row"
-    objects = _started(rows.query("quakehouse_result", query))
+    named = rows.project(columns).set_alias("_row")
+    objects = _started(named.project("to_json(_row)::VARCHAR"))
     out.write("[")
     for place, (text,) in enumerate(objects):
         out.write(f"{',' if place else ''}\n{text}")

@@ -91,7 +91,7 @@ def reasenberg(
 
 def _merge(names: list[int], clusters: dict[int, _Cluster], labels: IntArray, sizes: list[float]) -> None:
     """Joins clusters and lone events under the label of the most numerous, so that few are relabelled."""
-    parts = {name: clusters.pop(name, None) or _Cluster([name]) for name in names}
+    parts = {name: clusters.pop(name) if name in clusters else _Cluster([name]) for name in names}
     leading = max(
         (part for part in parts.values() if part.largest >= 0), key=lambda p: (sizes[p.largest], -p.largest)
     )

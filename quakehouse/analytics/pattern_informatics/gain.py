@@ -50,7 +50,7 @@ def skill_gain(gains: ArrayLike, clusters: ArrayLike | None = None) -> SkillGain
     mean, count = float(values.mean()), sizes.size
     if count < MIN_CLUSTERS:
         return SkillGain(mean, np.nan, np.nan, np.nan, count)
-    totals, critical = np.bincount(cluster, values), float(special.stdtrit(count - 1, 0.975))
+    totals, critical = as_floats(np.bincount(cluster, values)), float(special.stdtrit(count - 1, 0.975))
 
     def bound(limit: float) -> float:
         """The gain, between the mean and this limit, from which on the test rejects."""

@@ -68,7 +68,7 @@ def digest(path: Path) -> str:
 
 
 def _write_files(connection: DuckDBPyConnection, draft: Path) -> dict[str, Any]:
-    tables = connection.execute(TABLES_QUERY).fetchall()
+    tables: list[tuple[str, str]] = connection.execute(TABLES_QUERY).fetchall()
     views = [("main", view) for view in EXPORTED_VIEWS if view in sql_files("views")]
     comments = [row for row in connection.execute(f"{COMMENTS_QUERY} ORDER BY ALL").fetchall() if row[2]]
     labels = {key: key[1] if key[0] == "main" else ".".join(key) for key in views + tables}
