@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 import quakehouse
 from quakehouse.errors import InputError
-from quakehouse.terminal import Commands, prepare_process
+from quakehouse.terminal import Commands, run_as_process
 
 app = typer.Typer(
     cls=Commands,
@@ -440,5 +440,4 @@ def _pairs(columns: list[str] | None) -> dict[str, str] | None:
 
 
 def main() -> None:
-    prepare_process()
-    app(prog_name="quakehouse")
+    run_as_process(app)

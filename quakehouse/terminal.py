@@ -1,10 +1,11 @@
 """How a command behaves as a process: its messages, its exit code and Ctrl-C."""
 
+import gc
 import logging
 import os
 import signal
 import sys
-from typing import Any
+from typing import Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
@@ -37,7 +38,7 @@ class Commands(TyperGroup):
             log.setLevel(level)
 
 
-def prepare_process() -> None:
+def run_as_process(app: typer.Typer) -> NoReturn:
     # The tasks already fill every core; BLAS threads on top of them only get in the way.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # An unknown character must not stop the output under cron's C locale.
@@ -45,6 +46,20 @@ def prepare_process() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGINT, _interrupt)
+    # Imports make many objects and no garbage, so the collector's usual pace only slows the start.
+    gc.set_threshold(100_000)
+    code = 0
+    try:
+        app(prog_name="quakehouse")
+    except SystemExit as ending:
+        code = ending.code if isinstance(ending.code, int) else 1
+    # Every file is closed by now. Taking the libraries apart would cost a short query a fifth of its time.
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            code = code or 1
+    os._exit(code)
 
 
 def _interrupt(*_: object) -> None:

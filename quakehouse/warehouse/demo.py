@@ -4,7 +4,7 @@ import numpy as np
 
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.errors import InputError
-from quakehouse.warehouse.catalogs import catalog_changed
+from quakehouse.warehouse.catalog_changes import catalog_changed
 from quakehouse.warehouse.ingest import read_sources, remove_records, store_files
 from quakehouse.warehouse.progress import log
 from quakehouse.warehouse.store_file import StoreFile

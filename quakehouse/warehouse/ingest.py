@@ -8,7 +8,7 @@ from typing import Any
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse import catalogs
+from quakehouse.warehouse.catalog_changes import catalog_changed
 from quakehouse.warehouse.ingest_report import IngestReport, report_on, summarise
 from quakehouse.warehouse.progress import log, track
 from quakehouse.warehouse.readers.normalise import NoEvents
@@ -68,7 +68,7 @@ def ingest(
     if files := _parse([given for given in inputs if given.sha256 not in known], may_be_empty=bool(reports)):
         with store_file.write(create=True) as connection:
             reports += store_files(connection, files, catalog)
-            catalogs.catalog_changed(connection, catalog)
+            catalog_changed(connection, catalog)
     return reports
 
 

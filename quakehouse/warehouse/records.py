@@ -10,7 +10,8 @@ import pyarrow as pa
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
-from quakehouse.warehouse import catalogs, revisions
+from quakehouse.warehouse import revisions
+from quakehouse.warehouse.catalog_changes import catalog_changed
 from quakehouse.warehouse.readers.contract import EXTRA_SEPARATOR
 from quakehouse.warehouse.readers.headers import distinct_headers
 from quakehouse.warehouse.readers.parse import ParsedFile
@@ -63,7 +64,7 @@ def remove_file(
     """Takes out an ingested file, or those of a folder or archive, and brings back what they revised."""
     found = _find_files(connection, path_or_file_id, catalog)
     remove_files(connection, found[0][1], [file_id for file_id, _, _ in found])
-    catalogs.catalog_changed(connection, found[0][1])
+    catalog_changed(connection, found[0][1])
 
 
 def remove_files(connection: DuckDBPyConnection, catalog: str, file_ids: list[int]) -> None:

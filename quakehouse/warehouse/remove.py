@@ -5,7 +5,8 @@ import os
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, suggest
-from quakehouse.warehouse.catalogs import require_catalog, update_merges
+from quakehouse.warehouse.catalog_changes import update_merges
+from quakehouse.warehouse.catalogs import require_catalog
 from quakehouse.warehouse.cluster_tables import delete_clusters, delete_unused_clusters
 from quakehouse.warehouse.ingest import remove_file, remove_records
 from quakehouse.warehouse.joins.conversions import conversion_path

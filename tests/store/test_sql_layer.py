@@ -138,6 +138,8 @@ import json, sys, duckdb
 connection = duckdb.connect(sys.argv[1], read_only=True, config={"autoload_known_extensions": False})
 names = [name for (name,) in connection.execute("SHOW TABLES").fetchall()]
 rows = {name: len(connection.execute(f'SELECT * FROM "{name}"').fetchall()) for name in names}
+largest = "FROM earthquakes_by_study QUALIFY row_number() OVER (ORDER BY magnitude DESC, time) <= 20"
+assert all(len(connection.execute(largest).fetchall()) == 20 for _ in range(5))
 values = [connection.execute(f"SELECT {e}").fetchall()[0][0] for e in json.loads(sys.argv[2])]
 print(json.dumps([duckdb.__version__, rows, values]))
 """

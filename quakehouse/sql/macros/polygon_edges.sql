@@ -1,6 +1,7 @@
 -- The edges of a list of rings, for in_edges. Each takes the short way round, so it may cross 180°.
 CREATE MACRO polygon_edges(rings) AS
-    list_transform(
+    -- DuckDB 1.4 can crash where these lambdas meet a NULL list.
+    CASE WHEN rings[1] IS NOT NULL THEN list_transform(
         flatten(list_transform(
             rings::DOUBLE[][][],
             lambda ring: list_transform(
@@ -17,4 +18,4 @@ CREATE MACRO polygon_edges(rings) AS
             run: CASE WHEN abs(e.x1 - e.x0) > 180 AND abs(e.x1 - e.x0) < 360
                 THEN wrap_longitude(e.x1 - e.x0) ELSE e.x1 - e.x0 END
         }
-    );
+    ) END;

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from quakehouse.errors import InputError, suggest
-from quakehouse.warehouse.catalogs import catalog_changed, refuse_merged
+from quakehouse.warehouse.catalog_changes import catalog_changed, refuse_merged
 from quakehouse.warehouse.fetch.changes import store_changes
 from quakehouse.warehouse.fetch.client import Client, ServiceError, TooLarge, TooSlow
 from quakehouse.warehouse.fetch.request import SERVICES, Time, make_request

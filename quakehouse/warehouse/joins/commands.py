@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, InsufficientData
-from quakehouse.warehouse.catalogs import catalog_names, matches_changed, require_catalog, update_merges
+from quakehouse.warehouse.catalog_changes import matches_changed, update_merges
+from quakehouse.warehouse.catalogs import catalog_names, require_catalog
 from quakehouse.warehouse.joins.conversions import conversion_path, store_conversion, store_fit
 from quakehouse.warehouse.joins.descriptions import describe_conversion, describe_matches, describe_merge
 from quakehouse.warehouse.joins.matches import Pair, catalog_pairs, match_limits
