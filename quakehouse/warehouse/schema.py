@@ -6,7 +6,6 @@ are described once, in columns.toml.
 """
 
 import re
-import tomllib
 from graphlib import TopologicalSorter
 from itertools import takewhile
 from pathlib import Path
@@ -43,6 +42,8 @@ def create_schema(connection: DuckDBPyConnection) -> None:
 
 def replace_views(connection: DuckDBPyConnection) -> None:
     """Brings macros, views and comments up to date. They hold no data, so they need no migration."""
+    import tomllib  # Slow to import, and a query has no use for it.
+
     macros, views = sql_files("macros"), sql_files("views")
     for name in _in_order_of_use(macros | views):
         connection.execute(re.sub(r"(?m)^CREATE ", "CREATE OR REPLACE ", (macros | views)[name]))
