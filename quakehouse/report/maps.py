@@ -8,6 +8,7 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection, QuadMesh
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -21,6 +22,17 @@ LEAST_SPAN_DEG = 0.05
 HIGHEST_LATITUDE = 80
 
 
+class _MapLayout(ConstrainedLayoutEngine):
+    """Matplotlib underrates the margins of axes with a fixed aspect, so they are measured without it."""
+
+    def execute(self, fig: Figure) -> None:
+        axes = fig.axes[0]
+        aspect = axes.get_aspect()
+        axes.set_aspect("auto")
+        super().execute(fig)
+        axes.set_aspect(aspect)
+
+
 class Map:
     """An equirectangular map around some points, true to scale at its middle latitude."""
 
@@ -32,6 +44,7 @@ class Map:
         shape = (north - south) * stretch / (east - west)
         width = WIDE if east - west > 180 else WIDTH
         figure.set_size_inches(width, min((width - 1.3) * shape, 4.4) + 0.85)
+        figure.set_layout_engine(_MapLayout())
         self.axes: Axes = figure.add_subplot(xlim=(west, east), ylim=(south, north), aspect=stretch)
         self.axes.set_autoscale_on(False)
         self._draw_graticule()

@@ -11,7 +11,6 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from quakehouse.report.exhibits import Chart, Exhibit, Section
 from quakehouse.report.figures import METADATA, draw
@@ -109,7 +108,8 @@ def _image(chart: Chart, frames: list[pl.DataFrame]) -> tuple[str, bool]:
     with styled({"svg.fonttype": "none"}):
         figure = draw(chart, frames)
         # Laying out here spares `savefig` its rehearsal of the whole drawing.
-        ConstrainedLayoutEngine().execute(figure)
+        if layout := figure.get_layout_engine():
+            layout.execute(figure)
         figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", dpi=SCREEN_DPI, metadata=METADATA["svg"])
     text = re.sub(r"font-family: [^;\"]+", f"font-family: {PAGE_FONT}", svg.getvalue())

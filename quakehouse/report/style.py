@@ -158,15 +158,15 @@ def finish(figure: Figure) -> None:
         entries |= dict(zip(labels, handles, strict=True))
     if not entries:
         return
-    characters = 14 * figure.get_figwidth()
+    characters = 15 * figure.get_figwidth()
     columns = next((n for n in range(len(entries), 1, -1) if _legend_width([*entries], n) <= characters), 1)
     rows = -(-len(entries) // columns)
     figure.set_figheight(figure.get_figheight() + 0.18 * (rows - 1))
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=-(-len(entries) // rows))  # type: ignore[call-overload]  # Matplotlib's stubs lack this place.
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=-(-len(entries) // rows))
 
 
 def _legend_width(labels: list[str], columns: int) -> int:
-    return sum(4 + max(map(len, column)) for column in np.array_split(labels, columns))
+    return sum(6 + max(map(len, column)) for column in np.array_split(labels, columns))
 
 
 def _label_logarithms(axis: Axis) -> None:

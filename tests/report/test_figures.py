@@ -1,5 +1,6 @@
 """Single figures: their numbers, their files, and their maps."""
 
+import pathlib
 from math import cos, radians
 
 import matplotlib
@@ -13,6 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 
 from quakehouse.errors import InputError, InsufficientData, StudyError
+from quakehouse.report import figure_titles
 from quakehouse.report.coastlines import WATER_LEVELS, outlines
 from quakehouse.report.maps import Map
 from tests.support import poisson_catalog
@@ -33,11 +35,23 @@ def is_land(longitude, latitude, extent):
     return bool(levels) and levels[-1] not in WATER_LEVELS
 
 
+def test_the_docs_name_every_figure():
+    docs = (pathlib.Path(__file__).parents[2] / "docs/report.md").read_text(encoding="utf-8")
+    assert [name for name in figure_titles() if f"`{name}`" not in docs] == []
+
+
 def test_a_figure_plots_the_tables_numbers(full_store):
     years = full_store.sql(
         "SELECT b FROM b_value WHERE period = 'year' AND method = 'aki' ORDER BY start_time"
     )
     assert list(full_store.figure("b_yearly").axes[0].lines[0].get_ydata()) == years["b"].to_list()
+
+
+@pytest.mark.parametrize("name", ["mc_map", "iop_collapse"])
+def test_no_label_leaves_the_figure(full_store, name):
+    figure = full_store.figure(name)
+    inked = figure.get_tightbbox()
+    assert inked.x0 >= 0 and inked.x1 <= figure.get_figwidth()
 
 
 def test_binned_figures_lose_no_event(full_store):

@@ -118,7 +118,7 @@ def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -
 
 
 @SECTION.chart(
-    "Cumulative count, before and after declustering",
+    "Cumulative count, and what declustering keeps",
     "Steps are sequences; a lasting change of slope is often a change of the network. All magnitudes count "
     "here, complete or not.",
     """

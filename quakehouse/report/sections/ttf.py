@@ -120,7 +120,7 @@ def ttf_misfit(figure: Figure, surface: pl.DataFrame, mainshock: pl.DataFrame) -
     "The relation that ties a curve's shape to a magnitude. It is partly built in, since larger mainshocks "
     "are given larger pre-events.",
     """
-    SELECT log_moment, log10(k / m) AS log_k_over_m, slope * log_moment + intercept AS relation,
+    SELECT log_moment, log10(k / m) AS log_k_over_m, m, slope * log_moment + intercept AS relation,
         slope, intercept, source, moment
     FROM ttf_fit JOIN ttf_calibration USING (study) WHERE study = $study AND k / m > 0 ORDER BY log_moment
     """,
@@ -129,9 +129,21 @@ def ttf_calibration(figure: Figure, rows: pl.DataFrame) -> None:
     first = rows.row(0, named=True)
     unit = "dyne cm" if first["moment"] == "wang" else "N m"
     axes = style.plot_area(figure, f"log₁₀ moment ({unit})", "log₁₀ (k/m)")
+    bent, slowing = rows.filter(pl.col("m") <= 1), rows.filter(pl.col("m") > 1)
     axes.plot(
-        rows["log_moment"], rows["log_k_over_m"], "o", color=style.INK, mfc="none", mew=0.7, label="Mainshock"
+        bent["log_moment"], bent["log_k_over_m"], "o", color=style.INK, mfc="none", mew=0.7, label="Mainshock"
     )
+    if slowing.height:
+        # These can lie many decades off, and would flatten the rest.
+        on_scale = np.r_[bent["log_k_over_m"], rows["relation"]]
+        shown = slowing["log_k_over_m"].clip(on_scale.min() - 0.5, on_scale.max() + 0.5)
+        axes.plot(
+            slowing["log_moment"],
+            shown,
+            "x",
+            color=style.RED,
+            label="m > 1: not fitted, may lie off the scale",
+        )
     source = {"fitted": "fitted", "study": "the study's"}.get(first["source"], "the paper's")
     label = f"A {first['slope']:.3f}, B {first['intercept']:.2f} ({source})".replace("-", "−")
     axes.plot(rows["log_moment"], rows["relation"], color=style.BLUE, label=label)
