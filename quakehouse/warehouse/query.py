@@ -29,12 +29,27 @@ def run_query(
             if not write:
                 _warn_about_results(connection, query)
             rows = connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
-            # DuckDB answers a statement that gives no rows, such as DROP, with this empty column.
-            yield None if rows is None or (rows.columns == ["Success"] and not rows.fetchall()) else rows
+            yield None if rows is None or _is_bare_answer(rows, write) else rows
+            if write:
+                _leave_as_found(connection)
         except duckdb.Error as error:
             if is_damage(error) or is_disk_full(error):
                 raise
             raise QueryError(explain_error(error)) from error
+
+
+def _is_bare_answer(rows: DuckDBPyRelation, write: bool) -> bool:
+    """DuckDB answers a statement that gives no rows, such as DROP or CREATE, with one of these empty columns."""
+    return (rows.columns == ["Success"] or (write and rows.columns == ["Count"])) and not rows.fetchall()
+
+
+def _leave_as_found(connection: DuckDBPyConnection) -> None:
+    try:
+        connection.execute("BEGIN; COMMIT; USE quakehouse_store")
+    except duckdb.TransactionException as error:
+        raise QueryError(
+            "The SQL leaves a transaction open, so nothing was stored; end it with COMMIT."
+        ) from error
 
 
 def warn_if_stale(connection: DuckDBPyConnection) -> None:
@@ -65,4 +80,4 @@ def explain_error(error: duckdb.Error) -> str:
         return "The query would change the store, which is opened read-only; pass --write to allow that."
     if re.search("Did you mean|Candidate bindings", message):
         return message
-    return f"{message.rstrip('.!')}; correct the SQL (`show tables` and `describe NAME` list what there is)."
+    return f"{message.rstrip('.!;')}; correct the SQL (`show tables` and `describe NAME` list what there is)."

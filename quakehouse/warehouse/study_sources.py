@@ -16,6 +16,7 @@ from quakehouse.warehouse.catalogs import catalog_names
 
 PRESET_FOLDER = Path(__file__).parent.parent / "data" / "presets"
 MAX_STUDY_BYTES = 4 << 20
+CATALOG_ENDINGS = (".csv", ".gz", ".zip", ".xml", ".json", ".geojson", ".parquet", ".xlsx")
 
 StudyArgument = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -74,6 +75,8 @@ def find_study(argument: StudyArgument, stored: Mapping[str, StudySource]) -> St
     if not is_file:
         cure = "check the path." if name.endswith(".toml") else suggest(name, [*stored, *presets()])
         raise StudyError(f"There is no study file, stored study or preset {name!r}; {cure}")
+    if Path(name).suffix.lower() in CATALOG_ENDINGS:
+        raise StudyError(f"{name} looks like a catalog, not a study; add it with `quakehouse ingest`.")
     return StudySource(name, _read_text(Path(name)))
 
 

@@ -65,7 +65,10 @@ def summarise_refresh(
             lines.append(f"Study {printable(study)} is up to date.")
         elif own:
             lines += [heading, *(wrapped("note", note) for note in notes)]
-            lines += [line for run in own for line in _run_lines(run)]
+            if len(own) > 1 and len({run.reason for run in own}) == 1 and own[0].status == "skipped":
+                lines.append(wrapped("all", f"Skipped: {own[0].reason}"))
+            else:
+                lines += [line for run in own for line in _run_lines(run)]
             lines += _finding_lines(connection, study)
             lines.append("")
     if new_runs:

@@ -41,6 +41,7 @@ def assert_refused(store, arguments, message):
         (["sql", "delete from records"], "--write"),
         (["sql", "--write", "delete from records; select nothing"], "nothing"),
         (["sql", "--write", "drop table store_format"], "not a quakehouse store"),
+        (["sql", "--write", "begin; create table t (x int)"], "end it with COMMIT"),
         (["sql", "select 1", "--format", "jsn"], "'json'"),
         (["sql", "select 1", "--output", "absent/x.csv"], "Can't write"),
         (["refresh", "taiwan-iopp"], "'taiwan-iop'"),
