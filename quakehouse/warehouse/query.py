@@ -39,7 +39,7 @@ def run_query(
 
 
 def _is_bare_answer(rows: DuckDBPyRelation, write: bool) -> bool:
-    """DuckDB answers a statement that gives no rows, such as DROP or CREATE, with one of these empty columns."""
+    """DuckDB answers a statement with no rows, such as DROP or CREATE, with one of these empty columns."""
     return (rows.columns == ["Success"] or (write and rows.columns == ["Count"])) and not rows.fetchall()
 
 
