@@ -141,8 +141,8 @@ repeat_checks AS (
         n >= 0.005 * total AS is_concern, coalesce(n_exact, 0) AS value,
         CASE WHEN n = 0 THEN 'No repeated event was found.' ELSE concat_ws(
             ' ',
-            format('Exact repeats, which analyses leave out: {:,}.', n_exact),
-            format('Possible repeats (within 2 s, 30 km and 0.5 magnitude units), which they keep: {:,}.', n_near)
+            format('Exact repeats, left out of analyses: {:,}.', n_exact),
+            format('Possible repeats (within 2 s, 30 km and 0.5 magnitude units), kept in analyses: {:,}.', n_near)
         ) END AS message
     FROM totals LEFT JOIN exact_repeats USING (catalog) LEFT JOIN near_repeats USING (catalog)
 ),
