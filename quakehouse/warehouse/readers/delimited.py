@@ -7,6 +7,7 @@ from itertools import chain
 import polars as pl
 
 from quakehouse.errors import InputError
+from quakehouse.warehouse.readers.aligned import mark_blank_cells
 from quakehouse.warehouse.readers.contract import LINE, PROBLEM, Format, ReadOptions, Table, own_columns
 from quakehouse.warehouse.readers.layout import ROWS_SEARCHED, Layout, find_layout
 from quakehouse.warehouse.readers.lines import CUT_SHORT, Block, blocks
@@ -30,7 +31,10 @@ def read(source: Source, options: ReadOptions) -> Table:
     lines = first.text[: 1 << 21].split("\n", ROWS_SEARCHED)[:ROWS_SEARCHED]
     separator, layout = _find_separator(lines, options)
     skipped = sum(len(line) + 1 for line in lines[: layout.first_row])
-    body = chain([Block(first.text[skipped:], layout.first_row + 1)], pieces)
+    body: Iterator[Block] = chain([Block(first.text[skipped:], layout.first_row + 1)], pieces)
+    if separator == SPACES and layout.has_header:
+        header_line = lines[layout.first_row - 1]
+        body = (mark_blank_cells(block, header_line, layout.headers) for block in body)
     table.batches = _batches(body, separator, layout.headers)
     table.notes.append(f"separated by {SEPARATORS[separator]}" + ("" if layout.has_header else ", no header"))
     return table

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from quakehouse.errors import InputError
+from quakehouse.warehouse.readers.clock_details import find_details
 from quakehouse.warehouse.readers.contract import own_columns
 from quakehouse.warehouse.readers.headers import NAMES, key, meaning
 from quakehouse.warehouse.readers.origin_times import TIME_FIELDS, choose_time_columns
@@ -101,6 +102,8 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int], certain:
     )
     if missing:
         raise _not_found(rows.select(headers), missing)
+    time |= find_details(rows, time)
+    scales = [header for header in scales if header not in time.values()]
     used = {*time.values(), *other.values()}
     continued = {
         other[field]: _continuations(rows, other[field], used) for field in ("latitude", "longitude")

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 from collections.abc import Iterator
+from datetime import timedelta
 from typing import Any
 
 import polars as pl
@@ -21,8 +22,10 @@ def as_polars(frame: Any) -> pl.DataFrame:
         if isinstance(frame, pl.LazyFrame):
             frame = frame.collect()
         elif type(frame).__module__.startswith("pandas") or hasattr(frame, "reset_index"):
-            frame = pl.from_pandas(
-                frame.reset_index(drop=not any(frame.index.names) and frame.index.dtype.kind != "M")
+            frame = frame.reset_index(drop=not any(frame.index.names) and frame.index.dtype.kind != "M")
+            headers = distinct_headers(map(str, frame.columns))
+            frame = pl.DataFrame(
+                [_from_pandas(frame.iloc[:, at]).rename(name) for at, name in enumerate(headers)]
             )
             frame = frame.rename({"index": "time"}, strict=False) if "time" not in frame.columns else frame
         elif isinstance(frame, dict) or hasattr(frame, "__arrow_c_stream__"):
@@ -33,6 +36,15 @@ def as_polars(frame: Any) -> pl.DataFrame:
         cause = str(error).partition("\n")[0]
         raise InputError(f"The frame can't be read ({cause}); give each column one type.") from error
     return frame
+
+
+def _from_pandas(column: Any) -> pl.Series:
+    """As text where polars lacks the type, as with mixed cells, ObsPy's times or an offset such as +05:30."""
+    try:
+        return pl.Series(pl.from_pandas(column))
+    except (pl.exceptions.PolarsError, pa.ArrowException, TypeError, ValueError):
+        cells = [None if is_none else str(cell) for cell, is_none in zip(column, column.isna(), strict=True)]
+        return pl.Series(cells, dtype=pl.String)
 
 
 def frame_table(frame: pl.DataFrame) -> Table:
@@ -59,6 +71,8 @@ def _flat(frame: pl.DataFrame) -> pl.DataFrame:
     for column in frame:
         if column.name == "extra" and (spread := _spread(column)) is not None:
             columns += spread
+        elif column.dtype == pl.Duration and column.is_between(timedelta(0), timedelta(days=1), "left").all():
+            columns.append(column.dt.total_nanoseconds().cast(pl.Time))  # pandas has no other time of day.
         elif column.dtype.is_nested() or column.dtype in (pl.Object, pl.Binary, pl.Duration):
             as_text = [
                 None if value is None else json.dumps(value, default=str) for value in column.to_list()

@@ -67,6 +67,11 @@ def find_layout(rows: Sequence[Sequence[str]], columns: Mapping[str, str | int])
     if 2 * _count_values(rows[first]) < min(filled, 4) or (first_data < len(rows) and first < first_data):
         return headed(first)
     values = [cell for cell in rows[first] if VALUE.fullmatch(cell)]
+    below = [rows[index] for index in usual if index > first]
+    # A word over a column of numbers, as in `year,1,2,3`.
+    is_label = rows[first][0].isalpha() and len(below) > 1 and all(VALUE.fullmatch(row[0]) for row in below)
+    if is_label and meaning(rows[first][0]):
+        return headed(first)
     if len(values) > 1 and all(
         re.fullmatch(r"(19|20)\d\d", cell) for cell in values
     ):  # A column for each year.

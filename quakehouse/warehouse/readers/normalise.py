@@ -1,5 +1,6 @@
 """The one step from any reader's table to events: fields, units, time zone, and rows set aside."""
 
+import re
 from dataclasses import dataclass
 from itertools import chain
 
@@ -20,11 +21,12 @@ from quakehouse.warehouse.readers.damage import set_aside
 from quakehouse.warehouse.readers.event_types import is_known_non_earthquake
 from quakehouse.warehouse.readers.fields import Fields, choose_fields, local_zone_column
 from quakehouse.warehouse.readers.headers import meaning, scale_name
-from quakehouse.warehouse.readers.numbers import parse_numbers, uses_decimal_comma
+from quakehouse.warehouse.readers.numbers import parse_numbers, scales_in_values, uses_decimal_comma
 from quakehouse.warehouse.readers.origin_times import read_origin_times
 
 # Until they are stored, a row's other columns are one string, which takes a fraction of the memory.
 EXTRA = "\x01extra"
+DEPTH_LIKE = re.compile(r"(?i)dep(th|\b|_)|prof|^z(\b|_)|^elev")
 FORMULA_GUARD = r"(^|\x1f)'('*[-=+@\t\r])"
 
 
@@ -48,6 +50,11 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
     if "magnitude" not in columns:
         table.warnings.append(
             "no column of magnitudes was found; if there is one, pass --column magnitude=HEADER"
+        )
+
+    if "depth_km" not in columns and (like := next(filter(DEPTH_LIKE.search, extra_headers), None)):
+        table.warnings.append(
+            f"no column of depths was found; if {like!r} is one, pass --column depth=HEADER"
         )
 
     times, timezone = read_origin_times(rows, fields.time, table, options)
@@ -151,12 +158,7 @@ def _read_values(
 
     def coordinates(field: str, negative: str) -> pl.Series:
         degrees, found = values.without(numbers(field), values.NO_COORDINATE), meaning(columns[field])
-        if (
-            found
-            and negative in found.words
-            and not {"n", "e"} & set(found.words)
-            and not (degrees < 0).any()
-        ):
+        if found and found.hemispheres == {negative} and not (degrees < 0).any():
             table.notes.append(f"{columns[field]!r} counts degrees {'south' if negative == 's' else 'west'}")
             return -degrees
         return degrees
@@ -178,6 +180,8 @@ def _read_values(
     if found and found.field == "scale":
         scale = pl.when(pl.lit(magnitudes).is_not_null()).then(pl.lit(scale_name(columns["magnitude"])))
         types = pl.select(scale).to_series()
+    elif "magnitude" in columns and "magnitude_type" not in columns:
+        types = scales_in_values(rows[columns["magnitude"]])
     event_types = text("event_type")
     is_deleted = text("status").is_in(["deleted", "Deleted", "DELETED"]).fill_null(False)
     return pl.DataFrame(
@@ -218,6 +222,8 @@ def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:
 def _tidy_positions(events: pl.DataFrame, table: Table) -> pl.DataFrame:
     latitude, longitude = pl.col("latitude"), pl.col("longitude")
     has_position = ((latitude != 0) | (longitude != 0)) & latitude.is_not_null() & longitude.is_not_null()
+    if 2 * (placed := events.select(has_position.sum()).item()) < events.height:
+        table.warnings.append(f"{events.height - placed:,} events have no position, so no analysis uses them")
     if (events["longitude"] > 180).any():
         table.notes.append("longitudes above 180 were moved to the range -180 to 180")
         longitude = pl.when(longitude > 180).then((longitude - 360).round(10)).otherwise(longitude)

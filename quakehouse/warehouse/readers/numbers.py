@@ -26,7 +26,7 @@ def parse_numbers(values: pl.Series, field: str = "", *, decimal_comma: bool = F
     """Floats: null where a value is missing, and NaN where it is there but is not a number."""
     if values.dtype.is_numeric():
         # Through text, a 32-bit 3.3 becomes 3.3 and not 3.2999999523.
-        exact = values.cast(pl.String) if values.dtype == pl.Float32 else values
+        exact = values.cast(pl.String) if values.dtype in (pl.Float16, pl.Float32) else values
         return exact.cast(pl.Float64).fill_nan(None)
     values = values.cast(pl.String)
     numbers = values.cast(pl.Float64, strict=False)
@@ -43,17 +43,24 @@ def parse_numbers(values: pl.Series, field: str = "", *, decimal_comma: bool = F
     return numbers.scatter(rows, _parse_written(values.gather(rows), field, decimal_comma))
 
 
+def scales_in_values(magnitudes: pl.Series) -> pl.Series:
+    """The Mw of `6.0 Mw`."""
+    if magnitudes.dtype != pl.String or not magnitudes.head(1000).str.contains("[Mm]").any():
+        return pl.repeat(None, len(magnitudes), dtype=pl.String, eager=True)
+    return magnitudes.str.extract(r"(?:^|[^A-Za-z])([Mm][A-Za-z]{1,3})(?:$|[^A-Za-z])")
+
+
 def _parse_written(values: pl.Series, field: str, decimal_comma: bool) -> pl.Series:
     text = VALUE.str.normalize("NFKC").str.replace_all("[−–]", "-").str.replace(r"""^(?:'|="(.*)"$)""", "$1")
     text = text.str.strip_chars()
     if field == "depth_km":
-        text = text.str.replace(r"(?i)\s*(km|公里|千米)$", "")
+        text = text.str.replace(r"(?i)(\d)\s*(km|公里|千米|\*|f)$", "$1")  # * and f mark a fixed depth.
         group = r"\." if decimal_comma else ","
         grouped = text.str.contains(rf"^-?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([.,]\d+)?$")
         text = pl.when(grouped).then(text.str.replace_all(f"[{group} ']", "")).otherwise(text)
     elif field == "magnitude":
         text = text.str.replace(
-            r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[(\[]?([Mm][A-Za-z]{0,3}|SR|级|級)[)\]]?$", ""
+            r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[(\[]?([Mm][A-Za-z]{0,3}|SR|级|級)[)\]]?$|--M.*", ""
         )
     frame = values.to_frame("value").select(
         value=text.str.replace(",", ".", literal=True), none=is_missing(text)

@@ -1,9 +1,13 @@
 """Decides which columns hold the origin time, by their headers and their values, and reads it in UTC."""
 
+import re
+from dataclasses import replace
+
 import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse.readers import times, zones
+from quakehouse.warehouse.readers.clock_details import DETAILS, add_details
 from quakehouse.warehouse.readers.contract import ReadOptions, Table
 from quakehouse.warehouse.readers.headers import ZONE_ABBREVIATION, Meaning, meaning
 from quakehouse.warehouse.readers.numbers import is_missing, parse_numbers
@@ -12,7 +16,7 @@ CLOCK_PARTS = ("hour", "minute", "second")
 TIME_FIELDS = ("time", "date", "year", "month", "day", *CLOCK_PARTS)
 # A spreadsheet gives a bare time of day the date on which its calendar starts.
 SHEET_EPOCH = r"^(1899-12-3[01]|1900-01-0[01]|1904-01-01)[ T]"
-MIDNIGHT = r"[ T]00?:00(:00(\.0*)?)?$"
+MIDNIGHT = r"[ T]00?:00(?::00(?:\.0*)?)?(?:Z|[-+]00(?::?00)?|([-+][0-9]{2}:?[0-9]{2}))?$"
 COMPACT = r"^(1\d|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])([T _]?[0-2]\d[0-6]\d([0-6]\d(\.\d+)?)?Z?)?$"
 # The usual spellings, tried first because the full patterns are slow to compile.
 PLAIN_KINDS = {
@@ -88,7 +92,7 @@ def choose_time_columns(
     stamp, date, clock, number = best("stamp"), best("date"), best("clock"), best("number")
     has_date_parts = {"year", "month", "day"} <= set(parts)
     if has_date_parts and (not stated or not stamp) and ("year" in given or "second" in parts or not stamp):
-        if clock:
+        if clock := clock or (number if "hour" not in parts and _may_be_clock(rows, number) else None):
             return {field: parts[field] for field in ("year", "month", "day")} | {"time": clock}
         if "hour" in parts or not (stamp or number):
             return parts | _unnamed_minutes(rows, parts)
@@ -116,6 +120,15 @@ def choose_time_columns(
     decimal = [name for name in named.get("year", []) if (parse_numbers(rows[name]) % 1 > 0).any()]
     year = given.get("year") or next(iter(decimal), None)
     return {"year": year} if year and not clock else {}
+
+
+def _may_be_clock(rows: pl.DataFrame, header: str | None) -> bool:
+    """Whether a column of numbers that follows the day can be hhmm or hhmmss."""
+    if header is None or not (at := rows.columns.index(header)):
+        return False
+    follows_day = (meaning(rows.columns[at - 1]) or Meaning("")).field in ("year", "month", "day")
+    numbers = parse_numbers(rows[header]).fill_nan(None)
+    return follows_day and bool((numbers.is_between(0, 240_000) & (numbers % 100 < 61)).all())
 
 
 def _preference(values: pl.Series) -> tuple[int, int]:
@@ -149,7 +162,12 @@ def read_origin_times(
     if "time" in columns and rows[columns["time"]].head(200).cast(pl.String).str.contains(UNSURE_ZONE).any():
         rows = rows.with_columns(pl.col(columns["time"]).str.replace(UNSURE_ZONE, ""))
         table.local_time_header = columns["time"]
-    written = _as_written(rows, columns, table, options)
+    details = {field: header for field, header in columns.items() if field in DETAILS}
+    columns = {field: header for field, header in columns.items() if field not in DETAILS}
+    options = replace(options, date_order=options.date_order or _order_in_header(columns))
+    written = _as_written(rows, columns, table, options, minutes_last="added_second" in details)
+    if details:
+        written = written.with_columns(local=add_details(written["local"], rows, details))
     local, offset = written["local"], written["offset"]
     if not {"time", "hour"} & set(columns) and (local == local.dt.truncate("1d")).all():
         table.warnings.append("it gives dates but no time of day, so every event is at 00:00; see --column")
@@ -167,9 +185,22 @@ def read_origin_times(
     return unmarked.zip_with(offset.is_null(), marked), f"{zone}, {why}"
 
 
+def _order_in_header(columns: dict[str, str]) -> str | None:
+    """As in `Date (dd/mm/yyyy)`."""
+    header = columns.get("date") or columns.get("time", "")
+    found = re.search(r"(?i)(dd\W?mm|mm\W?dd)\W?(yy|aa)", header)
+    return None if not found else "dmy" if found[1][0] in "dD" else "mdy"
+
+
 def _zone(columns: dict[str, str], table: Table, options: ReadOptions) -> tuple[str, str]:
     headers = [columns[field] for field in ("time", "hour", "date") if field in columns]
     meanings = [found for found in map(meaning, headers) if found]
+    is_local = any(found.is_local and found.utc_offset_minutes is None for found in meanings)
+    if is_local and any(found.utc_offset_minutes == 0 for found in meanings):
+        raise InputError(
+            f"of the columns {' and '.join(map(repr, headers))}, one is local and one is UTC, so they may "
+            "fall on different days; name two of one zone with --column date=HEADER --column time=HEADER."
+        )
     for found in meanings:
         if found.utc_offset_minutes is not None:
             return zones.offset_name(found.utc_offset_minutes), "as the header says"
@@ -187,7 +218,7 @@ def _zone(columns: dict[str, str], table: Table, options: ReadOptions) -> tuple[
 
 
 def _as_written(
-    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions, *, minutes_last: bool
 ) -> pl.DataFrame:
     def part(field: str) -> pl.Expr:
         return pl.lit(parse_numbers(rows[columns[field]])) if field in columns else pl.lit(None, pl.Float64)
@@ -200,6 +231,10 @@ def _as_written(
     if set(columns) == {"year"}:
         table.notes.append("times are decimal years")
         return unmarked(times.from_decimal_years(part("year")))
+    if not {"time", "hour"} & set(columns) and {"minute", "second"} & set(columns):
+        raise InputError(
+            "it has minutes or seconds, but no hours were found; name them with --column hour=HEADER."
+        )
     if "time" not in columns and "hour" in columns and "minute" not in columns:
         table.warnings.append("no column of minutes was found; if there is one, pass --column minute=HEADER")
     seconds = times.clock_seconds(*(part(field).fill_null(0) for field in CLOCK_PARTS))
@@ -210,15 +245,19 @@ def _as_written(
         dates = start["local"].dt.date().cast(pl.String)
     else:
         dates = rows[columns["date"]]
+        if "time" in columns and isinstance(dates.dtype, pl.Datetime) and dates.dtype.time_zone:
+            dates = dates.cast(pl.String)  # In UTC it would be another day.
         if "time" not in columns or dates.dtype != pl.String or kind_of(dates) == "number":
             start = _one_column(dates, table, options)
             if "time" not in columns:
                 return start.with_columns(pl.col("local") + pl.duration(microseconds=(seconds * 1e6).round()))
             dates = start["local"].dt.date().cast(pl.String)
     dates = dates.str.strip_chars()
+    clocks = _clock_text(rows[columns["time"]], minutes_last=minutes_last)
     if dates.str.contains(":", literal=True).any():
+        clocks += dates.str.extract(MIDNIGHT).fill_null("")  # The date's offset holds for its time of day.
         dates = dates.str.replace(MIDNIGHT, "")
-    stamps = dates + " " + _clock_text(rows[columns["time"]])
+    stamps = dates + " " + clocks
     is_stamp = dates.str.contains(":", literal=True).fill_null(False)  # Some rows may have both in one cell.
     return times.parse_stamps(dates.zip_with(is_stamp, stamps), options.date_order, table.notes)
 
@@ -241,7 +280,7 @@ def _from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, seconds: pl.Expr, t
     return pl.when(is_vague & (fraction > 0)).then(times.from_decimal_years(year)).otherwise(exact)
 
 
-def _clock_text(values: pl.Series) -> pl.Series:
+def _clock_text(values: pl.Series, *, minutes_last: bool) -> pl.Series:
     if values.dtype == pl.Time:
         return values.dt.to_string("%H:%M:%S%.f")
     text = values.cast(pl.String).str.strip_chars()
@@ -250,6 +289,8 @@ def _clock_text(values: pl.Series) -> pl.Series:
     if kind_of(values) != "number":
         return text.str.replace(SHEET_EPOCH, "") if text.head(200).str.contains(SHEET_EPOCH).any() else text
     numbers = parse_numbers(values).fill_nan(None)
+    if minutes_last:  # hhmm, perhaps without its leading zeros.
+        return text.str.zfill(4).str.replace(r"^(\d\d)(\d\d)$", "$1:$2")
     if (numbers < 1).all():  # A spreadsheet's fraction of a day.
         return (
             ((numbers.clip(0) * 86_400_000).round() * 1000)

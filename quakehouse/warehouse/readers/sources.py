@@ -7,6 +7,7 @@ import io
 import lzma
 import os
 import re
+import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -121,6 +122,8 @@ def find_sources(path: str | os.PathLike[str]) -> list[Source]:
     """The file at a path, or every file of a folder or an archive, in order of name."""
     given, path = os.fspath(path), Path(path).expanduser().absolute()
     try:
+        if given == "-":
+            return from_bytes("<standard input>", sys.stdin.buffer.read())
         if not given or not path.exists():
             raise InputError(f"There is no file or folder {given!r}; check the name.")
         if not path.is_file() and not path.is_dir():  # A pipe can be read only once.

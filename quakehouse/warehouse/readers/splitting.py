@@ -79,12 +79,7 @@ def _split_irregular(block: Block, separator: str, headers: list[str]) -> pl.Dat
         rows = _absorb_surplus(rows, separator, headers)
     count = CELLS.list.len()
     # Programs leave out empty cells at the end of a row. Between spaces, any cell may be the missing one.
-    essential = [
-        at for at, found in enumerate(map(meaning, headers), 1) if found and found.field in ESSENTIAL_FIELDS
-    ]
-    least = (
-        width if separator == SPACES and _place_column(headers) != width - 1 else max(essential, default=1)
-    )
+    least = width if separator == SPACES and _place_column(headers) != width - 1 else count_essential(headers)
     is_bad = (count > width) | (count < least) | ((count < width) & (pl.col(LINE) == block.open_line))
     if separator != SPACES and 4 * (rows["cells"].list.len() < width).sum() > max(rows.height, 4):
         is_bad = (count > width) | (count < least)
@@ -94,6 +89,12 @@ def _split_irregular(block: Block, separator: str, headers: list[str]) -> pl.Dat
         LINE,
         misshapen(is_bad, reason, block).alias(PROBLEM),
     )
+
+
+def count_essential(headers: list[str]) -> int:
+    """How many cells a row needs to reach its time, position, depth and magnitude."""
+    meanings = enumerate(map(meaning, headers), 1)
+    return max((at for at, found in meanings if found and found.field in ESSENTIAL_FIELDS), default=1)
 
 
 def _cells(text: pl.Expr, separator: str, *, quoted: bool) -> pl.Expr:
