@@ -98,7 +98,9 @@ def _targets(scenario: Scenario, source: FloatArray, rng: np.random.Generator) -
 
 def _as_published(maps: list[PatternMap], targets: IntArray) -> bool:
     best = max(maps, key=lambda pattern: score_map(pattern, targets).log_likelihood)
-    return special.bdtrc(score_map(best, targets).hits - 1, targets.size, np.mean(best.delta_p > 0)) <= LEVEL
+    return (
+        special.bdtrc(score_map(best, targets).n_hits - 1, targets.size, np.mean(best.delta_p > 0)) <= LEVEL
+    )
 
 
 def _draw(shares: FloatArray, n: int, rng: np.random.Generator) -> IntArray:

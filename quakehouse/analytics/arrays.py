@@ -32,6 +32,11 @@ def as_days(times: ArrayLike | datetime) -> FloatArray:
     return as_floats(values) if values.dtype.kind in "fiu" else as_microseconds(values) / MICROSECONDS_PER_DAY
 
 
+def in_order(values: np.ndarray) -> np.ndarray:
+    """The values sorted. Checking is far quicker than sorting again."""
+    return values if (values[:-1] <= values[1:]).all() else np.sort(values)
+
+
 def to_datetime(days: float) -> datetime:
     """The UTC time that lies `days` after 1970."""
     return EPOCH + timedelta(days=float(days))

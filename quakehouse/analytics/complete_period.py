@@ -79,6 +79,9 @@ def _complete_bin(bins: IntArray) -> int:
     start = int(np.argmax(counts >= counts[peak] - SIGMAS * np.sqrt(2 * counts[peak])))
     is_cut = counts[:start].sum() < 0.25 * counts[start]
     for candidate in range(start if is_cut else peak + 1, peak + MAX_RISE_BINS):
+        # Once the counts are known to rise, a bin before the peak can't pass for want of events to test it.
+        if start < candidate < peak and counts[candidate + 2 :].sum() < MIN_TAIL_EVENTS:
+            continue
         if not _falls_short(counts[candidate:]):
             return lowest + min(candidate, counts.size - 1)
     return lowest + peak + MAX_RISE_BINS

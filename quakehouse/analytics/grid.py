@@ -44,7 +44,7 @@ class Grid:
         cell = _cell_units(cell_deg)
         west, south, width, north = _units([box.west, box.south, box.width, box.north]).tolist()
         columns = (west + width) // cell - west // cell + 1
-        west, south = west // cell * cell, max(south // cell * cell, -POLE)
+        west, south = west // cell * cell, max(min(south, POLE - 1) // cell * cell, -POLE)
         if columns * cell >= TURN:
             west, columns = -TURN // 2, -(-TURN // cell)
         rows = max((min(north, POLE - 1) - south) // cell + 1, 1)

@@ -53,7 +53,7 @@ def test_taiwan(run, taiwan):
     assert rows("select mc from mc where period = 'all' and method = 'max_curvature'") == [(3.0,)]
     in_1994 = "period = 'year' and start_time = '1994-01-01' and end_time = '1995-01-01'"
     assert rows(f"select n, round(b, 4) from b_value where {in_1994} and method = 'aki'") == [(1270, 0.8773)]
-    assert rows("select round(statistic, 2), years from b_test where test = 'likelihood_ratio'") == [
+    assert rows("select round(statistic, 2), n_years from b_test where test = 'likelihood_ratio'") == [
         (34.3, 16)
     ]
     [(mc, n, b, a, p)] = rows("select mc, n, round(b, 4), a, p from p_value where method = 'A+KS'")
@@ -231,3 +231,9 @@ def test_a_map_shows_a_planted_contrast(run, as_catalog, draw):
     ]
     with pytest.raises(StudyError, match="cell_deg"):
         run(west, "[maps]\ncell_deg = 0.001")
+
+
+def test_the_default_mc_of_a_small_catalog_is_not_on_the_rising_side(run, as_catalog, small_case):
+    rows = run(as_catalog(small_case), "[b_value]")
+    query = "select mc, n, round(b, 6) from b_value where period = 'all' and method = 'aki'"
+    assert rows(query) == [(1.2, 35, 1.777814)]

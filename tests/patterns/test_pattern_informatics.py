@@ -46,7 +46,7 @@ def test_a_small_map_by_hand():
     root = np.sqrt(3)
     assert pattern.p == pytest.approx(np.array([1 - root, 1 + 1 / root, 1 / root - 1, 1 / root - 1]) ** 2)
     assert pattern.relative_intensity.tolist() == [2, 2, 0, 0]
-    assert score_map(pattern, [1, 2, -1]).hits == 1
+    assert score_map(pattern, [1, 2, -1]).n_hits == 1
 
 
 @given(

@@ -107,7 +107,7 @@ def test_a_backtest_never_sees_an_event_after_its_forecast_date(run, steady, for
         run(PI, events, t1=year(2006), backtest_dates=dates, **form) for events in (steady, other)
     )
     rows, other_rows = outcome.tables["pi_backtest"], other_outcome.tables["pi_backtest"]
-    forecast = pl.exclude("n_targets", "hits", "skill", "skill_baseline", "reason")
+    forecast = pl.exclude("n_targets", "n_hits", "skill", "skill_baseline", "reason")
     assert rows[0].equals(other_rows[0])
     assert rows[1].select(forecast).equals(other_rows[1].select(forecast))
     assert not rows[2].select(forecast).equals(other_rows[2].select(forecast))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from quakehouse.analytics.arrays import FloatArray, as_floats
+from quakehouse.analytics.arrays import FloatArray, as_floats, in_order
 from quakehouse.errors import InputError, InsufficientData
 
 MIN_INTERVALS = 10
@@ -157,7 +157,7 @@ def fittable(intervals: ArrayLike) -> FloatArray:
     x = as_floats(intervals)
     if (x < 0).any() or np.isinf(x).any():
         raise InputError("Some intervals are negative or infinite; take them from times in order.")
-    x = np.sort(x[x > 0])
+    x = in_order(x[x > 0])
     if x.size < MIN_INTERVALS:
         raise InsufficientData(f"A fit needs {MIN_INTERVALS} intervals above zero, and there are {x.size}.")
     if x.std() < 1e-4 * x.mean():

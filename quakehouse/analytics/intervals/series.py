@@ -7,7 +7,14 @@ from datetime import datetime
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, IntArray, as_days, as_microseconds
+from quakehouse.analytics.arrays import (
+    MICROSECONDS_PER_DAY,
+    FloatArray,
+    IntArray,
+    as_days,
+    as_microseconds,
+    in_order,
+)
 from quakehouse.analytics.intervals.distributions import MIN_INTERVALS
 from quakehouse.errors import InputError
 
@@ -56,7 +63,7 @@ class ThresholdSeries:
 def inter_occurrence_periods(times: ArrayLike, holes: Holes = ()) -> Intervals:
     """The intervals between events, in time order. One that reaches into a hole (start, end) is left out."""
     # Differences of whole microseconds, so that equal times give exactly zero.
-    time = np.sort(known_microseconds(times))
+    time = in_order(known_microseconds(times))
     whole = np.ones(max(time.size - 1, 0), dtype=bool)
     for start, end in as_microseconds(np.asarray(holes)).reshape(-1, 2):
         whole &= (time[1:] <= start) | (time[:-1] >= end)

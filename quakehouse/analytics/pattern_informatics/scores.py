@@ -19,7 +19,7 @@ class MapScore:
     log_likelihood_normalised: float
     log_likelihood_baseline: float
     log_likelihood_uniform: float
-    hits: int
+    n_hits: int
     skill: float
     skill_baseline: float
 
@@ -33,7 +33,7 @@ def score_map(pattern: PatternMap, target_cells: ArrayLike) -> MapScore:
         # Half an event a cell, or one target in a cell that has been quiet would give minus infinity.
         log_likelihood_baseline=normalised_log_likelihood(pattern.relative_intensity + 0.5, targets),
         log_likelihood_uniform=float(-targets.size * np.log(pattern.p.size)),
-        hits=int((pattern.delta_p[targets] > 0).sum()),
+        n_hits=int((pattern.delta_p[targets] > 0).sum()),
         skill=area_skill(pattern.p, targets),
         skill_baseline=area_skill(pattern.relative_intensity, targets),
     )

@@ -85,8 +85,8 @@ SECTION.table(
     "Fits by method",
     "The law counts as plausible where p ≥ 0.1.",
     """
-    SELECT method AS "Method", fits AS "Fits", plausible AS "Plausible",
-        plausible_thin_tail AS "On a thin tail", round(correlation, 2) AS "Correlation with σ"
+    SELECT method AS "Method", n_fits AS "Fits", n_plausible AS "Plausible",
+        n_plausible_thin_tail AS "On a thin tail", round(correlation, 2) AS "Correlation with σ"
     FROM p_value_summary WHERE study = $study ORDER BY method
     """,
 )

@@ -177,7 +177,7 @@ SECTION.table(
             CASE WHEN best THEN 'in hindsight' END) AS "Span chosen",
         skill AS "Skill", skill_baseline AS "Plain count",
         printf('%.2f to %.2f', skill_gain_low, skill_gain_high) AS "Gain, 95% interval",
-        span_years AS "Years", hits || ' of ' || n_targets AS "Hits"
+        span_years AS "Years", n_hits || ' of ' || n_targets AS "Hits"
     FROM pi_span WHERE study = $study AND (chosen_on_past OR best) AND skill IS NOT NULL
     ORDER BY chosen_on_past DESC
     """,

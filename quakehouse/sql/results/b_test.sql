@@ -9,8 +9,8 @@ CREATE TABLE b_test (
     p_published DOUBLE, -- p from the textbook distribution; far too small for ancova and bootstrap_anova
     p_calibrated DOUBLE, -- p from the same statistic on catalogs simulated with one common b
     max_magnitude DOUBLE, -- Where the least-squares lines end; NULL for the largest event, or where none is used
-    years INTEGER, -- Years that had enough events to take part
-    tests INTEGER, -- Tests in this run: the divisor of Bonferroni's correction
+    n_years INTEGER, -- Years that had enough events to take part
+    n_tests INTEGER, -- Tests in this run: the divisor of Bonferroni's correction
     significant_published BOOLEAN, -- Whether p_published is under the study's significance level
     bonferroni_published BOOLEAN, -- Whether it still is after Bonferroni's correction
     significant_calibrated BOOLEAN, -- Whether p_calibrated is under that level

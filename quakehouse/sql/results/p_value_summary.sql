@@ -3,8 +3,8 @@ CREATE TABLE p_value_summary (
     study VARCHAR NOT NULL,
     run_id BIGINT NOT NULL,
     method VARCHAR NOT NULL, -- C+KS, A+KS, A+G or all
-    fits INTEGER, -- Rows of p_value that have a p
-    plausible INTEGER, -- Those with p >= 0.1
-    plausible_thin_tail INTEGER, -- Those of the plausible fits that rest on a thin tail
+    n_fits INTEGER, -- Rows of p_value that have a p
+    n_plausible INTEGER, -- Those with p >= 0.1
+    n_plausible_thin_tail INTEGER, -- Those of the plausible fits that rest on a thin tail
     correlation DOUBLE -- Pearson correlation of p with b_std
 );

@@ -14,7 +14,7 @@ CREATE TABLE pi_backtest (
     target_magnitude DOUBLE, -- Least magnitude of a target
     expected_targets DOUBLE, -- Targets that the rate before t2 expects
     n_targets BIGINT, -- Target earthquakes on the grid from t2 to test_end
-    hits BIGINT, -- Targets in hot cells
+    n_hits BIGINT, -- Targets in hot cells
     skill DOUBLE, -- Area skill score of the map
     skill_baseline DOUBLE, -- The same for the plain count of past events
     reason VARCHAR -- Why the date has no map or no scores

@@ -19,7 +19,7 @@ CREATE TABLE pi_span (
     log_likelihood_baseline DOUBLE, -- The same for the plain count, with half an event added to each cell
     log_likelihood_uniform DOUBLE, -- The same for a map that is equal everywhere
     log_likelihood_past DOUBLE, -- Normalised log-likelihood of this span in a rehearsal that ends at t2
-    hits BIGINT, -- Targets in hot cells
+    n_hits BIGINT, -- Targets in hot cells
     n_targets BIGINT, -- Target earthquakes on the grid from t2 to test_end
     expected_targets DOUBLE, -- Targets that the rate before t2 expects from t2 to test_end
     expected_targets_per_year DOUBLE, -- That rate

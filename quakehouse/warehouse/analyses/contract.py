@@ -8,14 +8,19 @@ them changes, and a task can run on any thread or Dask worker.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import polars as pl
+from pydantic import Field
 
 from quakehouse.warehouse.settings import Section
 
 if TYPE_CHECKING:
     from quakehouse.warehouse.selection import Selection
+
+# Far more resamples or simulations than any error or p-value needs; a slip of the hand would run for days.
+MAX_DRAWS = 100_000
+Count = Annotated[int, Field(ge=1, le=10**9)]
 
 
 @dataclass

@@ -9,10 +9,11 @@ from pydantic import Field, PositiveFloat
 
 from quakehouse.analytics.b_value import map_b
 from quakehouse.analytics.completeness.search import McMethod
-from quakehouse.analytics.geometry import KM_PER_DEGREE
+from quakehouse.analytics.geometry import KM_PER_DEGREE, distance_km
 from quakehouse.analytics.grid import Grid, round_cell_size
 from quakehouse.errors import InsufficientData, StudyError
 from quakehouse.warehouse.analyses.contract import Analysis, Outcome, Plan
+from quakehouse.warehouse.analyses.magnitude_notes import magnitude_notes
 from quakehouse.warehouse.analyses.periods import Period, cut_period, rows_between, with_constants
 from quakehouse.warehouse.selection import Selection
 from quakehouse.warehouse.settings import Magnitude, Section
@@ -21,6 +22,7 @@ DEFAULT_CELLS = 10_000
 MAX_CELLS = 1_000_000
 RADIUS_CELLS = 2
 NEAREST_RADIUS_CELLS = 5
+PROBES, PROBED_EVENTS = 25, 50_000
 
 
 class MapSettings(Section):
@@ -29,7 +31,7 @@ class MapSettings(Section):
     cell_deg: Annotated[float, Field(ge=0.0001, le=90)] | None = None
     """Spacing of the grid. Default: the least round size that gives at most 10,000 cells."""
     radius_km: PositiveFloat | None = None
-    """Events are taken from within this distance. Default: 2 cells, or 5 with nearest_events."""
+    """Reach of a cell. Default: 2 cells, or 5 with nearest_events; more in a sparse catalog."""
     nearest_events: Annotated[int, Field(ge=2, le=1_000_000)] | None = None
     """Take only this many events, the nearest within the radius."""
     mc: Magnitude | None = None
@@ -51,16 +53,31 @@ def plan(settings: MapSettings, selection: Selection) -> Plan:
         raise StudyError(
             f"[maps] needs {settings.min_events} events a cell; raise nearest_events or lower min_events."
         )
-    cells = NEAREST_RADIUS_CELLS if settings.nearest_events else RADIUS_CELLS
-    radius_km = settings.radius_km or round(cells * cell_deg * KM_PER_DEGREE, 3)
-    settings = settings.model_copy(update={"cell_deg": cell_deg, "radius_km": radius_km})
     start = selection.complete_start if settings.mc is None else selection.start
     places = selection.events["longitude", "latitude"][rows_between(selection, start, selection.end)]
+    cells = NEAREST_RADIUS_CELLS if settings.nearest_events else RADIUS_CELLS
+    radius_km = settings.radius_km or round(
+        max(cells * cell_deg * KM_PER_DEGREE, _typical_reach_km(places, 2 * settings.min_events)), 3
+    )
+    settings = settings.model_copy(update={"cell_deg": cell_deg, "radius_km": radius_km})
     task = partial(
         _map, places, cut_period(selection, "all", start, selection.end), grid, selection.step, settings
     )
     parameters: dict[str, Any] = {"step": selection.step, "start": start, "end": selection.end}
-    return Plan(settings.model_dump() | parameters, [task])
+    return Plan(settings.model_dump() | parameters, [task], notes=magnitude_notes(selection, settings.mc))
+
+
+def _typical_reach_km(places: pl.DataFrame, events: int) -> float:
+    """The median distance within which an event has this many others; 0 where there aren't so many."""
+    if places.height <= events:
+        return 0.0
+    thinning = min(places.height // PROBED_EVENTS + 1, events)
+    longitudes, latitudes = places.gather_every(thinning).to_numpy().T
+    reaches = [
+        np.quantile(distance_km(longitudes, latitudes, longitudes[i], latitudes[i]), events / places.height)
+        for i in np.linspace(0, longitudes.size - 1, PROBES).astype(np.int64)
+    ]
+    return float(np.median(reaches))
 
 
 def _map(places: pl.DataFrame, period: Period, grid: Grid, step: float, settings: MapSettings) -> Outcome:

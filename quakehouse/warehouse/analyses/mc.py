@@ -5,7 +5,7 @@ from functools import partial
 from typing import Annotated, Any
 
 import polars as pl
-from pydantic import Field, NonNegativeInt, PositiveInt
+from pydantic import Field, NonNegativeInt
 
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.completeness import estimate_mc, rolling_mc, scan_mc
@@ -13,7 +13,8 @@ from quakehouse.analytics.completeness.search import MAX_RESIDUAL, McMethod
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, shortage
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
-from quakehouse.warehouse.analyses.contract import Analysis, Outcome, Plan, concatenate
+from quakehouse.warehouse.analyses.contract import MAX_DRAWS, Analysis, Count, Outcome, Plan, concatenate
+from quakehouse.warehouse.analyses.magnitude_notes import magnitude_notes
 from quakehouse.warehouse.analyses.periods import (
     Period,
     calendar_years,
@@ -45,13 +46,13 @@ class McSettings(Section):
     """Goodness of fit takes the first candidate whose residual is under this: 0.1 or 0.05."""
     min_events: Annotated[int, Field(ge=2)] = MIN_EVENTS
     """Fewest events that a candidate must leave."""
-    bootstraps: NonNegativeInt = 200
+    bootstraps: Annotated[int, Field(ge=0, le=MAX_DRAWS)] = 200
     """Resamples for mc_std; 0 for none."""
     window_events: Annotated[int, Field(ge=2)] = 500
     """Events in a rolling window."""
-    stride_events: PositiveInt | None = None
+    stride_events: Count | None = None
     """Events by which the window moves. Default: 10, or as many as keep to 6,000 windows."""
-    average_windows: PositiveInt = 51
+    average_windows: Count = 51
     """Windows in the centred moving average."""
     error_windows: NonNegativeInt = 100
     """Rolling windows, evenly spaced, that get an mc_std."""
@@ -61,7 +62,7 @@ def plan(settings: McSettings, selection: Selection) -> Plan:
     magnitudes, step, seed = selection.rounded_magnitudes, selection.step, selection.seed
     if reason := shortage(Histogram.of(magnitudes, step), settings.min_events):
         raise InsufficientData(reason)
-    notes: list[str] = []
+    notes = magnitude_notes(selection, None)
     if settings.stride_events is None:
         stride = rolling_stride(magnitudes.size, settings.window_events, notes)
         settings = settings.model_copy(update={"stride_events": stride})

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import polars as pl
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from quakehouse.analytics.arrays import FloatArray, as_days
 from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS
@@ -15,7 +15,7 @@ from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.omori import MIN_EVENTS, OmoriLaw, fit_omori
 from quakehouse.errors import InsufficientData
-from quakehouse.warehouse.analyses.contract import Analysis, Outcome, Plan, concatenate
+from quakehouse.warehouse.analyses.contract import Analysis, Count, Outcome, Plan, concatenate
 from quakehouse.warehouse.selection import Selection
 from quakehouse.warehouse.settings import Magnitude, Section
 
@@ -29,7 +29,7 @@ CANDIDATES_A_SEQUENCE = 5
 class OmoriSettings(Section):
     """Omori–Utsu decay of the largest aftershock sequences."""
 
-    max_mainshocks: PositiveInt = 10
+    max_mainshocks: Count = 10
     """How many of the largest independent mainshocks with enough aftershocks to fit."""
     mc: Magnitude | None = None
     """Least magnitude of an aftershock. Default: the study's Mc, but no more than 3.5 under the mainshock."""
@@ -83,8 +83,8 @@ def plan(settings: OmoriSettings, selection: Selection) -> Plan:
                 sequences.append(tried[-1])
     if not sequences:
         raise InsufficientData(
-            f"None of the {anchors.height} largest mainshocks has {settings.min_events} aftershocks above "
-            f"completeness within {settings.end_days:g} days."
+            f"No mainshock has {settings.min_events} aftershocks above completeness within "
+            f"{settings.end_days:g} days ({anchors.height} tried, the largest first)."
         )
     notes = []
     if settings.mc is not None and settings.mc < selection.mc:
@@ -134,7 +134,14 @@ def _distances_km(events: pl.DataFrame | dict[str, Any], mainshock: dict[str, An
 
 def fit_sequences(sequences: list[Sequence]) -> Outcome:
     outcome = concatenate([_fit(sequence) for sequence in sequences])
-    fits = outcome.tables["omori_fit"]
+    fits = outcome.tables["omori_fit"].filter(
+        ~pl.col("on_edge"), pl.col("omori_p") > 2 * pl.col("omori_p_std")
+    )
+    if fits.is_empty():
+        outcome.summary = "No sequence decays clearly: each omori_p is on a limit, or within two errors of 0."
+        return outcome
+    if unclear := len(sequences) - fits.height:
+        outcome.notes.append(f"The median leaves out sequences with no clear decay ({unclear}).")
     exponents, misfits = fits["omori_p"].to_numpy(), int((fits["ks_p"] < 0.05).sum())
     outcome.summary = (
         f"Aftershocks decay with a median omori_p of {np.median(exponents):.2f} in {fits.height} "

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import numpy as np
 import polars as pl
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field, PositiveFloat
 
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL
@@ -23,7 +23,8 @@ from quakehouse.analytics.p_value import (
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses.claims import Claim, bonferroni, claim_rows
-from quakehouse.warehouse.analyses.contract import Analysis, Outcome, Plan, concatenate
+from quakehouse.warehouse.analyses.contract import MAX_DRAWS, Analysis, Outcome, Plan, concatenate
+from quakehouse.warehouse.analyses.magnitude_notes import magnitude_notes
 from quakehouse.warehouse.analyses.periods import Period, cut_period, to_frame, with_constants
 from quakehouse.warehouse.selection import Selection
 from quakehouse.warehouse.settings import Magnitude, OneOrMore, Section, Time
@@ -48,7 +49,7 @@ class PValueSettings(Section):
     """The estimator of b (Clauset or Aki) with the misfit (K–S or goodness of fit)."""
     mc: Magnitude | None = None
     """A fixed Mc. Default: searched in each window and each synthetic set."""
-    simulations: PositiveInt = 2500
+    simulations: Annotated[int, Field(ge=1, le=MAX_DRAWS)] = 2500
     """Synthetic sets for each p-value."""
     max_residual: Annotated[float, Field(gt=0, lt=1)] = MAX_RESIDUAL
     """A+G takes the first candidate whose residual is under this: 0.1 or 0.05."""
@@ -81,6 +82,7 @@ def plan(settings: PValueSettings, selection: Selection) -> Plan:
     if settings.moderate_magnitude is None:
         used["moderate_magnitude"] = round(selection.mc + MODERATE_ABOVE_MC, 6)
     settings = settings.model_copy(update=used)
+    notes += magnitude_notes(selection, settings.mc)
     periods = [_window(selection, end, days) for end, days in windows]
     tasks = [partial(_fit_window, period, selection.step, settings, selection.seed) for period in periods]
     return Plan(settings.model_dump() | {"step": selection.step}, tasks, partial(_finish, settings), notes)
@@ -183,9 +185,9 @@ def _finish(settings: PValueSettings, parts: list[Outcome]) -> Outcome:
         pl.concat([fits, fits.with_columns(method=pl.lit("all"))])
         .group_by("method", maintain_order=True)
         .agg(
-            fits=pl.len(),
-            plausible=pl.col("plausible").sum(),
-            plausible_thin_tail=(pl.col("plausible") & pl.col("thin_tail")).sum(),
+            n_fits=pl.len(),
+            n_plausible=pl.col("plausible").sum(),
+            n_plausible_thin_tail=(pl.col("plausible") & pl.col("thin_tail")).sum(),
             correlation=pl.when(pl.len() > 2).then(pl.corr("p", "b_std")),
         )
     )

@@ -10,12 +10,14 @@ from quakehouse.warehouse.analyses.b_value import tasks
 from quakehouse.warehouse.analyses.b_value.settings import BValueSettings
 from quakehouse.warehouse.analyses.b_value.verdict import finish
 from quakehouse.warehouse.analyses.contract import Analysis, Plan
+from quakehouse.warehouse.analyses.magnitude_notes import magnitude_notes
 from quakehouse.warehouse.analyses.periods import calendar_years, cut_period, rolling_stride, rows_between
 from quakehouse.warehouse.selection import Selection
 
 
 def plan(settings: BValueSettings, selection: Selection) -> Plan:
     thresholds, start, notes = _settle_mc(settings, selection)
+    notes += magnitude_notes(selection, min(thresholds))
     step, end = selection.step, selection.end
     overall, years = cut_period(selection, "all", start, end), calendar_years(selection, start)
     # An estimated Mc means nothing on a handful of events; a stated one is the user's to judge.

@@ -3,10 +3,11 @@
 from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveInt
+from pydantic import BeforeValidator, Field
 
 from quakehouse.analytics.b_value.estimate import BMethod
 from quakehouse.analytics.histogram import MIN_EVENTS
+from quakehouse.warehouse.analyses.contract import MAX_DRAWS, Count
 from quakehouse.warehouse.settings import Magnitude, OneOrMore, Section, Time
 
 
@@ -34,17 +35,17 @@ class BValueSettings(Section):
     """[[year or date, magnitude], ...]: since when each is complete. Adds weichert. Default: estimated."""
     min_events: Annotated[int, Field(ge=2)] = MIN_EVENTS
     """Fewest events at or above Mc that a year needs."""
-    bootstraps: Annotated[int, Field(ge=2)] = 1000
+    bootstraps: Annotated[int, Field(ge=2, le=MAX_DRAWS)] = 1000
     """Resamples for the errors and the ANOVA."""
-    simulations: NonNegativeInt = 1000
+    simulations: Annotated[int, Field(ge=0, le=MAX_DRAWS)] = 1000
     """Catalogs simulated with one common b, for p_calibrated."""
     significance: Annotated[float, Field(gt=0, lt=1)] = 0.05
     """The level of the tests, before Bonferroni's correction."""
     split: OneOrMore[Time] | None = None
     """Dates at which Utsu's test compares b before and after."""
-    window_events: Annotated[int, Field(ge=2)] | None = None
+    window_events: Annotated[int, Field(ge=2, le=10**9)] | None = None
     """Events in a rolling window, such as 500. Default: no rolling b."""
-    stride_events: PositiveInt | None = None
+    stride_events: Count | None = None
     """Events by which the window moves. Default: 10, or as many as keep to 6,000 windows."""
 
     @property

@@ -68,7 +68,7 @@ def compare_years(
     except InsufficientData:
         need = f"two calendar years with {settings.min_events} events each"
         return Outcome(notes=[f"Whether b varies wasn't tested at Mc {mc}: that needs {need}."])
-    rows = to_frame([asdict(test) | {"mc": mc} for test in tests]).rename({"periods": "years"})
+    rows = to_frame([asdict(test) | {"mc": mc} for test in tests]).rename({"periods": "n_years"})
     reason = pl.when(pl.col("statistic").is_null()).then(pl.lit("Too few magnitude bins to fit and compare."))
     return Outcome({"b_test": rows.with_columns(reason=reason)})
 

@@ -27,7 +27,7 @@ def finish(settings: BValueSettings, parts: list[Outcome]) -> Outcome:
 
 def _with_verdicts(tests: pl.DataFrame, level: float) -> pl.DataFrame:
     count = pl.col("p_published").count()
-    verdicts = {"tests": count}
+    verdicts = {"n_tests": count}
     for kind in ("published", "calibrated"):
         verdicts[f"significant_{kind}"] = pl.col(f"p_{kind}") < level
         verdicts[f"bonferroni_{kind}"] = pl.col(f"p_{kind}") * count < level
@@ -43,8 +43,8 @@ def _b_varies(tests: pl.DataFrame | None, settings: BValueSettings) -> Claim:
     p, count, allowance, adjusted = bonferroni(tests["p_calibrated"])
     published, calibrated = tests.select("significant_published", "significant_calibrated").sum().row(0)
     evidence = (
-        f"Over {tests['years'].to_numpy().max()} years, {published} of {tests.height} tests reject a common b"
-        f" as published, and {calibrated} against {settings.simulations:,} catalogs simulated with one."
+        f"Over {tests['n_years'].to_numpy().max()} years, {published} of {tests.height} tests reject a common"
+        f" b as published, and {calibrated} against {settings.simulations:,} catalogs simulated with one."
     )
     if adjusted is None or count / (settings.simulations + 1) >= level:
         supported, verdict = None, f"Can't tell whether b varies: {tests.height} tests need more simulations."

@@ -23,7 +23,7 @@ from quakehouse.warehouse.analyses.contract import Outcome
 
 
 def fit_threshold(series: ThresholdSeries, simulations: int, seed: int) -> Outcome:
-    summary, intervals = _summary(series), series.intervals.positive
+    summary, intervals = _summary(series), np.sort(series.intervals.positive)
     try:
         models = [fit_intervals(intervals, name) for name in DISTRIBUTIONS]
     except InsufficientData as error:

@@ -90,7 +90,9 @@ def _magnitudes(
         notes.append(f"One threshold gives no rate relation, so recurrence is given for M ≥ {highest} alone.")
         return [highest]
     if settings.magnitudes is None:
-        top = 5 * int(np.floor(2 * min(largest, highest + MAX_EXTRAPOLATION) + TOLERANCE))
+        # Stated thresholds may stop far below the large earthquakes, whose recurrence is the question.
+        ceiling = largest if settings.thresholds else min(largest, highest + MAX_EXTRAPOLATION)
+        top = 5 * int(np.floor(2 * ceiling + TOLERANCE))
         unit = from_steps(np.arange(top - 10, top + 1), 0.1).tolist()
         return [m for m in unit if m >= fitted[0].threshold] or [highest]
     if unseen := [m for m in settings.magnitudes if not at_least(largest, m)]:

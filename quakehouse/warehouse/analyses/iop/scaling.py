@@ -59,6 +59,7 @@ def _unify(members: list[ThresholdSeries], is_highest: bool) -> tuple[Outcome, l
     pooled = rescaled_intervals(
         [one.intervals.positive for one in members], [one.rate_per_day for one in members]
     )
+    pooled.sort()  # Once, not in every fit and score.
     models = [fit_intervals(pooled, name) for name in UNIFIED]
     fits = pl.DataFrame([asdict(model) | asdict(goodness_of_fit(pooled, model)) for model in models])
     points, observed = observed_curve(pooled)

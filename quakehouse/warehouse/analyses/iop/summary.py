@@ -1,5 +1,7 @@
 """The claim and the headline of an [iop] run."""
 
+from functools import partial
+
 import polars as pl
 
 from quakehouse.errors import InsufficientData
@@ -7,6 +9,10 @@ from quakehouse.warehouse.analyses.claims import LEVEL, Claim, bonferroni, claim
 from quakehouse.warehouse.analyses.contract import Outcome, concatenate
 
 MANY_ZEROS = 0.01
+MIN_OBSERVED = 3
+claim = partial(
+    Claim, "gamma_beats_exponential", "Does the gamma fit the intervals better than the exponential?"
+)
 
 
 def summarise(outcomes: list[Outcome]) -> Outcome:
@@ -19,7 +25,9 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
             f"Over 1% of the intervals are zero at thresholds {', '.join(map(str, coarse))}: the times are"
             " too coarse for those fits, or events are repeated."
         )
-    outcome.tables["claims"] = claim_rows(_gamma_claim(outcome.tables["iop_fit"]))
+    # Without its shortest intervals, even a Poisson process looks regular.
+    testable = outcome.tables["iop_fit"].filter(~pl.col("threshold").is_in(coarse.to_list()))
+    outcome.tables["claims"] = claim_rows(_gamma_claim(testable))
     if "recurrence" in outcome.tables:
         outcome.summary = _recurrence_sentence(outcome.tables["recurrence"])
     return outcome
@@ -27,6 +35,9 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
 
 def _gamma_claim(fits: pl.DataFrame) -> Claim:
     gamma = fits.filter(distribution="gamma")
+    if gamma.is_empty():
+        evidence = "At every threshold, over 1% of the intervals are zero."
+        return claim(None, "Can't tell: the times are too coarse.", evidence, n_tests=0)
     p, n_tests, allowance, adjusted = bonferroni(gamma["p_beats_exponential"])
     supported = adjusted is not None and adjusted <= LEVEL
     shapes = gamma["shape"].to_numpy()
@@ -42,22 +53,23 @@ def _gamma_claim(fits: pl.DataFrame) -> Claim:
         f" Of {gamma.height} thresholds, the gamma has the lowest AIC at {gamma['best'].sum()},"
         f" and passes its own K–S test at {passed or 'none'}."
     )
-    question = "Does the gamma fit the intervals better than the exponential?"
-    return Claim(
-        "gamma_beats_exponential", question, supported, verdict, evidence, p, n_tests, allowance, adjusted
-    )
+    return claim(supported, verdict, evidence, p, n_tests, allowance, adjusted)
 
 
 def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
-    largest = recurrence.filter(pl.col("magnitude") == pl.col("magnitude").max(), distribution="gamma")
-    row = largest.row(largest.height // 2, named=True)
+    """The largest magnitude that the record can vouch for, at the horizon whose outcome is most open."""
+    seen = recurrence.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
+    magnitude = seen.max() if len(seen) else recurrence["magnitude"].min()
+    rows = recurrence.filter(magnitude=magnitude, distribution="gamma")
+    row = rows.sort((pl.col("probability") - 0.5).abs(), "horizon_years").row(0, named=True)
     years = f"{row['horizon_years']:g} year" + "s" * (row["horizon_years"] != 1)
     chance, low, high, poisson = (
         _percent(row["probability" + end]) for end in ("", "_low", "_high", "_poisson")
     )
+    interval = "" if low == high else f"{low} to {high}; "
     return (
         f"The unified gamma gives M ≥ {row['magnitude']} within {years} of {row['as_of']:%Y-%m-%d}"
-        f" a chance of {chance} ({low} to {high}; plain Poisson {poisson})."
+        f" a chance of {chance} ({interval}plain Poisson {poisson})."
     )
 
 

@@ -71,5 +71,5 @@ def _forecast(experiment: Experiment, row: dict[str, Any]) -> pl.DataFrame:
     pattern = experiment.map(t1)
     row["n_hot_cells"] = int((pattern.delta_p > 0).sum())
     score = score_map(pattern, cells)
-    row |= {"hits": score.hits, "skill": score.skill, "skill_baseline": score.skill_baseline}
+    row |= {"n_hits": score.n_hits, "skill": score.skill, "skill_baseline": score.skill_baseline}
     return experiment.targets.with_columns(gain=target_gains(pattern, cells))

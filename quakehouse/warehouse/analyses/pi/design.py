@@ -37,6 +37,8 @@ def design(settings: PiSettings, selection: Selection, notes: list[str]) -> Expe
     past = selection.before(t2)
     t0, mc = _start_and_mc(settings, past, notes)
     if test_end <= t2:
+        if datetime.max - t2 < t2 - t0:
+            raise InsufficientData(f"t2 lies too far beyond the selection's end, {selection.end:%Y-%m-%d}.")
         # A forecast from the end of the data has no test yet, but its rates need a period.
         test_end = round_between(t2, t2 + (t2 - t0), 1 / 2)
     learning = _between(past.events, t0, t2)
@@ -52,6 +54,8 @@ def design(settings: PiSettings, selection: Selection, notes: list[str]) -> Expe
             f"{len(t1)} maps of {grid.size:,} cells are too many; raise pi.cell_deg, or select a smaller box."
         )
     counted, learning = _on_grid(counted, grid), _on_grid(learning, grid)
+    if counted.is_empty():
+        raise InsufficientData("Every event lies on the box's east or north edge, which no cell holds.")
     magnitudes = learning["magnitude"].to_numpy()
     test_over_learning = (test_end - t2) / timedelta(
         days=np.ptp(recorded_days(np.array([t0, t2]), past.holes))

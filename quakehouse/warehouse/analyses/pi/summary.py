@@ -23,7 +23,9 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     mapped = spans.drop_nulls("n_hot_cells")
     chosen = mapped.row(choose_span(mapped["log_likelihood_past"]), named=True)
     spans = spans.with_columns(chosen_on_past=pl.col("t1") == chosen["t1"])
-    targets = f"{chosen['n_targets']} M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
+    targets = (
+        f"{chosen['n_targets']} targets of M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
+    )
     gain, summary = None, f"The maps are untested: the grid has {targets} to {chosen['test_end']:%Y-%m-%d}."
     context = summary
     if chosen["n_targets"]:
@@ -39,10 +41,10 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
         )
         summary = (
             f"PI {standing} the plain count, skill {chosen['skill']:.3f} against"
-            f" {chosen['skill_baseline']:.3f}, with {chosen['hits']} of {targets} in hot cells."
+            f" {chosen['skill_baseline']:.3f}, with {chosen['n_hits']} of {targets} in hot cells."
         )
         if best["t1"] != chosen["t1"]:
-            summary += f" Hindsight, as published, gives {best['skill']:.3f}."
+            summary += f" The likeliest span in hindsight, which the paper picks, has {best['skill']:.3f}."
     outcome.tables["pi_span"] = spans
     claims = claim_rows(gain_claim("pi_beats_baseline", QUESTION, gain, context))
     return concatenate([Outcome({"claims": claims}, summary=summary), outcome])

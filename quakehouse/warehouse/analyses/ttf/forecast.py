@@ -43,6 +43,8 @@ def plan_forecast(
         "forecast": number,
         "end_time": date,
     }
+    if date.year + settings.search_years + 1 >= datetime.max.year:
+        return row | {"reason": "The search would reach beyond the year 9999."}, None
     try:
         past = selection.before(date)
         settled = settle_rules(settings, past)

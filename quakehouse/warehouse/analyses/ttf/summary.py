@@ -55,6 +55,6 @@ def _errors_in_words(errors: pl.DataFrame) -> str:
         for row in (search, guess)
     )
     return (
-        f"In hindsight the search misses {search['n']} mainshock{'s' * (search['n'] > 1)} by a median "
-        f"{search_misses} magnitude units; a trivial guess by {guess_misses}."
+        f"Over {search['n']} past mainshock{'s' * (search['n'] > 1)}, the search's median error is "
+        f"{search_misses} magnitude units; that of a trivial guess is {guess_misses}."
     )
