@@ -142,3 +142,15 @@ def test_pandas_columns_that_polars_has_no_type_for():
 def test_a_header_of_words_and_numbers_in_any_table(write):
     table = read_table(write("year,1,2,3\n2000,5,6,7\n2001,5,6,8\n"))
     assert (table.columns, table["3"].to_list()) == (["year", "1", "2", "3"], [7, 8])
+
+
+@pytest.mark.parametrize("header", ["time_sec", "milliseconds"])
+def test_elapsed_time_beside_a_clock_is_not_added_to_it(read, header):
+    assert read(f"time,{header},lat,lon,mag\n2021-03-04 14:30,86400,1,2,3\n")[0][0] == datetime(
+        2021, 3, 4, 14, 30
+    )
+
+
+def test_the_json_of_cenc_keeps_beijing_time(read):
+    event = '"O_TIME":"2021-03-04 22:30:45.5","EPI_LAT":"-10.5","EPI_LON":"-70.25","EPI_DEPTH":8,"M":"4.5"'
+    assert read(f'{{"shuju":[{{{event},"LOCATION_C":"x"}}]}}') == [EVENT]

@@ -7,6 +7,7 @@ from quakehouse.warehouse.readers.headers import key, meaning
 from quakehouse.warehouse.readers.numbers import parse_numbers
 
 MICROSECONDS_IN = {"added_second": 1e6, "millisecond": 1e3}
+TO_THE_MINUTE = r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*$"
 DETAILS = (*MICROSECONDS_IN, "am_pm")
 
 
@@ -22,11 +23,11 @@ def find_details(rows: pl.DataFrame, chosen: dict[str, str]) -> dict[str, str]:
         if header in chosen.values() or sample.is_empty():
             break
         if (named := meaning(header)) and named.field == "second":
-            if not clock.str.contains(r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*$").all():
+            if not (clock.str.contains(TO_THE_MINUTE).all() and _all_below(sample, 61)):
                 break
             found["added_second"] = header
         elif name.startswith(("msec", "millisec")) or (name == "ms" and (parse_numbers(sample) > 10).any()):
-            if clock.str.contains(r"[.,]\d*[1-9]\d*Z?\s*$").any():
+            if clock.str.contains(r"[.,]\d*[1-9]\d*Z?\s*$").any() or not _all_below(sample, 1000):
                 break
             found["millisecond"] = header
         elif sample.str.strip_chars().str.to_uppercase().is_in(["AM", "PM"]).all():
@@ -36,14 +37,19 @@ def find_details(rows: pl.DataFrame, chosen: dict[str, str]) -> dict[str, str]:
     return found
 
 
+def _all_below(sample: pl.Series, limit: int) -> bool:
+    """Larger numbers count time from some start, and are no part of the clock."""
+    return bool(parse_numbers(sample).fill_nan(None).is_between(0, limit, "left").all())
+
+
 def add_details(local: pl.Series, rows: pl.DataFrame, columns: dict[str, str]) -> pl.Series:
     time = pl.lit(local)
     for detail, size in MICROSECONDS_IN.items():
         if detail in columns:
             count = (parse_numbers(rows[columns[detail]]).fill_null(0) * size).round()
-            time += pl.duration(microseconds=count.cast(pl.Int64, strict=False))
+            time += pl.duration(microseconds=pl.lit(count).cast(pl.Int64, strict=False))
     if "am_pm" in columns:
         half, hour = rows[columns["am_pm"]].str.strip_chars().str.to_uppercase(), local.dt.hour()
         shift = ((half == "PM") & (hour < 12)).cast(pl.Int64) - ((half == "AM") & (hour == 12)).cast(pl.Int64)
-        time += pl.duration(hours=12 * shift.fill_null(0), time_unit="us")
+        time += pl.duration(hours=12 * pl.lit(shift).fill_null(0), time_unit="us")
     return pl.select(time).to_series()

@@ -10,7 +10,7 @@ from quakehouse.errors import InputError
 from quakehouse.warehouse.readers.clock_details import find_details
 from quakehouse.warehouse.readers.contract import own_columns
 from quakehouse.warehouse.readers.headers import NAMES, key, meaning
-from quakehouse.warehouse.readers.origin_times import TIME_FIELDS, choose_time_columns
+from quakehouse.warehouse.readers.time_columns import TIME_FIELDS, choose_time_columns
 
 FIELDS = [field for field in NAMES if field not in ("status", "place")]
 SIMPLE_FIELDS = [field for field in NAMES if field not in (*TIME_FIELDS, "place")]
@@ -37,6 +37,7 @@ DIALECTS = [
     Dialect("gdms", "date time lat lon ml nstn trms", "UTC"),
     Dialect("cwa_felt", "編號 地震時間 經度 緯度 規模 深度", "UTC+08:00"),
     Dialect("jma_felt", "地震の発生日 地震の発生時刻 緯度 経度", "UTC+09:00"),
+    Dialect("cenc", "otime epilat epilon locationc", "UTC+08:00"),
     Dialect("iscgem_csv", "date lat lon smajax sminax mw", "UTC"),
     Dialect("hmtk_csv", "eventid agency year month day longitude latitude magnitude"),
     Dialect("pycsep_csv", "lon lat timestring catalogid eventid", "UTC"),

@@ -61,9 +61,12 @@ def record_table(
     return table
 
 
-def split_on_spaces(text: pl.Expr, headers: list[str]) -> pl.Expr:
-    cells = text.str.extract_all(r"[^\s,]+")
-    return cells.list.to_struct(fields=headers).struct.unnest()
+def split_on_spaces(text: pl.Series, headers: list[str]) -> pl.DataFrame:
+    from pyarrow import compute  # It splits faster than a pattern does.
+
+    spaced = text.str.replace_all(",", " ", literal=True).str.strip_chars()
+    cells = pl.Series(compute.utf8_split_whitespace(spaced.to_arrow()))
+    return pl.DataFrame({name: cells.list.get(at, null_on_oob=True) for at, name in enumerate(headers)})
 
 
 def _check_footer(start: str, end: str, count: int, table: Table) -> None:

@@ -8,7 +8,7 @@ import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse.readers.contract import Format, ReadOptions, Table
-from quakehouse.warehouse.readers.fixed_layout import TEXT, record_table, split_on_spaces
+from quakehouse.warehouse.readers.fixed_layout import record_table, split_on_spaces
 from quakehouse.warehouse.readers.sources import Source
 
 BETWEEN = r"(?:\s*,\s*|\s+)"
@@ -54,7 +54,7 @@ class Columns:
             raise InputError(f"its rows don't have the columns of {self.name}; leave --format out.")
 
         def split(lines: pl.DataFrame) -> pl.DataFrame:
-            return lines.with_columns(split_on_spaces(TEXT, headers))
+            return lines.with_columns(*split_on_spaces(lines["text"], headers))
 
         shape = rf"^\s*[^\s,]+(?:{BETWEEN}[^\s,]+){{{len(headers) - 1}}}\s*$"
         table = record_table(source, options, shape, self.name, split)

@@ -30,7 +30,7 @@ SCSN_SHAPE = (
 
 def read_scedc(source: Source, options: ReadOptions) -> Table:
     def split(lines: pl.DataFrame) -> pl.DataFrame:
-        return lines.with_columns(split_on_spaces(TEXT, SCEDC_HEADERS))
+        return lines.with_columns(*split_on_spaces(lines["text"], SCEDC_HEADERS))
 
     return record_table(source, options, SCEDC_SHAPE, "SCEDC", split)
 
@@ -38,7 +38,9 @@ def read_scedc(source: Source, options: ReadOptions) -> Table:
 def read_scsn(source: Source, options: ReadOptions) -> Table:
     def split(lines: pl.DataFrame) -> pl.DataFrame:
         return lines.with_columns(
-            split_on_spaces(columns(1, 23), ["year", "month", "day", "hour", "minute", "second"]),
+            *split_on_spaces(
+                lines["text"].str.head(23), ["year", "month", "day", "hour", "minute", "second"]
+            ),
             degrees(columns(25, 27), number(columns(29, 33))).alias("latitude"),
             degrees(columns(34, 37), number(columns(39, 43))).alias("longitude"),
             TEXT.str.slice(43).str.extract_groups(SCSN_END).struct.unnest(),

@@ -1,5 +1,6 @@
 """Judgements that need a whole column: placeholder magnitudes, the depth unit, and what counts as an id."""
 
+import numpy as np
 import polars as pl
 
 from quakehouse.errors import InputError
@@ -32,7 +33,8 @@ SPIKE_RATIO = 5
 
 
 def without(values: pl.Series, placeholders: list[float]) -> pl.Series:
-    return values.set(values.is_in(placeholders).fill_null(False), None)
+    is_placeholder = np.isin(values.to_numpy(), placeholders)
+    return values.set(pl.Series(is_placeholder), None) if is_placeholder.any() else values
 
 
 def fullest_scale(rows: pl.DataFrame, scales: list[str]) -> str:
