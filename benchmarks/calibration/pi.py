@@ -84,7 +84,7 @@ def _trial(scenario: Scenario, rng: np.random.Generator) -> tuple[bool, bool, bo
     targets, clusters = _targets(scenario, source, rng)
     gain = skill_gain(gains[targets], clusters)
     covered = gain.skill_gain_low <= gains @ source <= gain.skill_gain_high
-    return gain.p_calibrated <= LEVEL, _as_published(maps, targets), covered
+    return gain.p_calibrated <= LEVEL, _as_published(maps, targets), bool(covered)
 
 
 def _targets(scenario: Scenario, source: FloatArray, rng: np.random.Generator) -> tuple[IntArray, IntArray]:

@@ -88,6 +88,16 @@ class Selection:
         holes = [(known[i].item(), known[i + 1].item()) for i in find_holes(known)]
         return [(start, end) for start, end in holes if end > self.start]
 
+    def hole_notes(self, spans: list[tuple[datetime, datetime]], effect: str) -> list[str]:
+        """A note on the longest hole that reaches into one of the spans, if there is one."""
+        holes = [
+            hole for hole in self.holes if any(hole[0] < end and start < hole[1] for start, end in spans)
+        ]
+        if not holes:
+            return []
+        start, end = max(holes, key=lambda hole: hole[1] - hole[0])
+        return [f"The catalog has a hole from {start:%Y-%m-%d} to {end:%Y-%m-%d}; {effect}."]
+
     @cached_property
     def box(self) -> Box:
         """The selected box; else the bounds of the selected events."""

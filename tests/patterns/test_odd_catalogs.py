@@ -8,6 +8,10 @@ from pydantic import ValidationError
 
 from quakehouse.errors import InsufficientData
 from quakehouse.warehouse.analyses import b_value, iop, maps, mc, omori, p_value, pi, ttf
+from quakehouse.warehouse.catalog_view import CatalogView
+from quakehouse.warehouse.fingerprint import fingerprint
+from quakehouse.warehouse.select import Filter
+from quakehouse.warehouse.selection import Selection
 from tests.support import poisson_catalog
 
 
@@ -81,3 +85,35 @@ def test_magnitudes_coarser_than_the_step_are_noted(run):
     halves = events.with_columns((pl.col("magnitude") * 2).round() / 2)
     assert run(b_value.ANALYSIS, events, mc=2.0, bootstraps=2, simulations=0)[0].notes == []
     assert "0.5 apart" in run(b_value.ANALYSIS, halves, mc=2.0, bootstraps=2, simulations=0)[0].notes[-1]
+
+
+def test_clustering_still_shows_through_coarse_times(run):
+    events = poisson_catalog().with_columns(pl.col("time").dt.truncate("1m"))
+    echoes = [events.with_columns(pl.col("time") + pl.duration(minutes=delay)) for delay in (0, 1)]
+    _, outcome = run(
+        iop.ANALYSIS, pl.concat([events, *echoes]), thresholds=2.0, simulations=19, bootstraps=40
+    )
+    assert "more clustered" in outcome.tables["claims"]["verdict"].item()
+
+
+@pytest.mark.parametrize(
+    ("module", "keys", "is_noted"),
+    [
+        (p_value, {"before": datetime(2009, 4, 1), "days": 180, "simulations": 1}, True),
+        (p_value, {"before": datetime(2012, 2, 1), "days": 180, "simulations": 1}, False),
+        (pi, {"t1": datetime(2005, 1, 1)}, True),
+        (ttf, {"max_mainshocks": 1, "simulations": 19}, True),
+    ],
+)
+def test_a_missing_year_is_noted(run, steady, module, keys, is_noted):
+    plan, _ = run(module.ANALYSIS, steady.filter(pl.col("time").dt.year() != 2008), **keys)
+    assert any("a hole from 2007-12" in note for note in plan.notes) == is_noted
+
+
+@pytest.mark.parametrize("module", [mc, b_value, maps, p_value, iop, pi, ttf])
+def test_later_events_leave_an_earlier_study_alone(steady, module):
+    def inputs(events):
+        selection = Selection(CatalogView.from_frame(events), Filter(end=datetime(2010, 1, 1)))
+        return fingerprint([module.ANALYSIS.plan(module.ANALYSIS.settings(), selection)])
+
+    assert inputs(steady) == inputs(steady.filter(pl.col("time") < datetime(2010, 2, 1)))

@@ -84,6 +84,8 @@ def plan(settings: PValueSettings, selection: Selection) -> Plan:
     settings = settings.model_copy(update=used)
     notes += magnitude_notes(selection, settings.mc)
     periods = [_window(selection, end, days) for end, days in windows]
+    spans = [(period.start, period.end) for period in periods]
+    notes += selection.hole_notes(spans, "the windows over it hold fewer days (covered_days)")
     tasks = [partial(_fit_window, period, selection.step, settings, selection.seed) for period in periods]
     return Plan(settings.model_dump() | {"step": selection.step}, tasks, partial(_finish, settings), notes)
 

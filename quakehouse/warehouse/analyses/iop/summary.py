@@ -26,7 +26,8 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
             " too coarse for those fits, or events are repeated."
         )
     # Without its shortest intervals, even a Poisson process looks regular.
-    testable = outcome.tables["iop_fit"].filter(~pl.col("threshold").is_in(coarse.to_list()))
+    seems_regular = pl.col("threshold").is_in(coarse.to_list()) & (pl.col("shape") > 1)
+    testable = outcome.tables["iop_fit"].filter(~seems_regular)
     outcome.tables["claims"] = claim_rows(_gamma_claim(testable))
     if "recurrence" in outcome.tables:
         outcome.summary = _recurrence_sentence(outcome.tables["recurrence"])

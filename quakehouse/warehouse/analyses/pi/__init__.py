@@ -14,6 +14,7 @@ from quakehouse.warehouse.selection import Selection
 def plan(settings: PiSettings, selection: Selection) -> Plan:
     notes: list[str] = []
     experiment = design(settings, selection, notes)
+    notes += selection.hole_notes([(experiment.t0, experiment.test_end)], "counts or targets are missing")
     settled = {
         key: getattr(experiment, key) for key in ("mc", "t0", "t1", "t2", "test_end", "target_magnitude")
     }

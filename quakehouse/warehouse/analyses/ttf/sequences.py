@@ -86,6 +86,4 @@ def why_none_qualify(rejected: pl.DataFrame, min_mainshock: float) -> str:
         return f"No selected earthquake reaches M{min_mainshock:g}; lower min_mainshock in [ttf]."
     tally = rejected.group_by("reason").len().sort("len", "reason", descending=True)
     reasons = "; ".join(f"{count:,}: {reason}" for reason, count in tally.rows())
-    return (
-        f"None of the {rejected.height:,} events of M ≥ {min_mainshock:g} is a mainshock to fit ({reasons})."
-    )
+    return f"No event of M ≥ {min_mainshock:g} is a mainshock to fit ({reasons})."

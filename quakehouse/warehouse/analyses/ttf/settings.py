@@ -116,6 +116,7 @@ def settle_rules(settings: TtfSettings, selection: Selection) -> SettledRules:
         if settings.mc is None:
             effect = "each mainshock's history starts where its pre-events are complete"
         notes.append(f"M ≥ {floor:g} looks incomplete {when}; {effect}.")
+    notes += area.hole_notes([(area.start, area.end)], "it bends the release curves that cross it")
     rules = MainshockRules(
         mc=mc,
         min_mainshock=min_mainshock,
