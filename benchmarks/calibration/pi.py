@@ -56,7 +56,8 @@ SCENARIOS = (
 
 
 def measure(catalogs: int, seed: int = 0) -> list[Rate]:
-    return [rate for scenario in SCENARIOS for rate in rejections(scenario, catalogs, seed)]
+    # With few sequences the size lies near the top of its band, where 400 catalogs can't tell in from out.
+    return [rate for scenario in SCENARIOS for rate in rejections(scenario, 10 * catalogs, seed)]
 
 
 def rejections(scenario: Scenario, catalogs: int, seed: int) -> list[Rate]:

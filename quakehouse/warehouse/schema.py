@@ -28,11 +28,6 @@ def result_tables() -> list[str]:
     return sorted(path.stem for path in (SQL_FOLDER / "results").glob("*.sql"))
 
 
-def stored_tables() -> list[str]:
-    """Every table that quakehouse owns."""
-    return [*sql_files("tables"), *result_tables()]
-
-
 def create_schema(connection: DuckDBPyConnection) -> None:
     connection.execute("CREATE SCHEMA external")
     for definition in [*sql_files("tables").values(), *sql_files("results").values()]:

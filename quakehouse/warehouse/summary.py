@@ -84,7 +84,8 @@ def study_headings(connection: DuckDBPyConnection) -> dict[str, tuple[str, list[
     """
     headings = {}
     for study, catalog, simulated, n, start, end, mc, since, notes in connection.execute(query).fetchall():
-        heading = f"Study {study}: {n:,} {'simulated ' if simulated else ''}earthquakes of catalog {catalog}"
+        heading = f"Study {study}: {n:,} {'simulated ' if simulated else ''}earthquake{'s' * (n != 1)}"
+        heading += f" of catalog {catalog}"
         heading += f", {start} to {end}; default Mc {mc} from {since}" if n else ""
         headings[study] = printable(heading), notes
     return headings

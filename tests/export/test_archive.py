@@ -10,7 +10,7 @@ import quakehouse
 from quakehouse.errors import InputError, StoreError
 from quakehouse.warehouse import migrations
 from quakehouse.warehouse.export.archive import digest
-from quakehouse.warehouse.schema import stored_tables
+from quakehouse.warehouse.schema import result_tables, sql_files
 from tests.support import QUICK_STUDY, invoke, poisson_catalog
 
 ODD_NAME = "it's a/b=c"
@@ -57,7 +57,7 @@ def everything(store):
 def test_other_tools_read_the_export(filled, tmp_path):
     assert invoke(filled, "export", tmp_path).exit_code == 0
     manifest = json.loads((tmp_path / "manifest.json").read_text())
-    assert set(stored_tables()) <= {table["name"] for table in manifest["tables"]}
+    assert {*sql_files("tables"), *result_tables()} <= {table["name"] for table in manifest["tables"]}
     for table in manifest["tables"] + manifest["views"]:
         assert pl.read_parquet(tmp_path / table["path"]).height == table["rows"]
     expected = filled.sql("SELECT catalog, year(time), count(*) FROM events GROUP BY ALL ORDER BY ALL").rows()
