@@ -24,7 +24,9 @@ def magnitude_notes(selection: Selection, mc: float | None) -> list[str]:
     given, lowest = selection.events["magnitude"].to_numpy(), float(rounded.min())
     is_finer = np.count_nonzero(np.abs(given - rounded) > TOLERANCE) >= MIN_EVENTS
     is_cut = histogram.counts[0, occupied[0]] >= MIN_EVENTS and at_least(given.min(), lowest - step / 4)
-    if is_finer and is_cut and (mc is None or at_least(lowest, mc)):
+    # A search for Mc never settles on a bin far down the roll-off.
+    could_be_mc = histogram.counts[0, occupied[0]] >= 0.1 * histogram.counts.max()
+    if is_finer and is_cut and (could_be_mc if mc is None else at_least(lowest, mc)):
         notes.append(
             f"The bin of M{lowest} reaches down to {lowest - step / 2:g}, but the events start at"
             f" {given.min():g}: it is only partly filled, which lowers b. Use an mc above it."

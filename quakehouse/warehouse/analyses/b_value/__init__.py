@@ -64,7 +64,8 @@ def _completeness_table(settings: BValueSettings, selection: Selection) -> list[
             for since, magnitude in settings.completeness
         ]
     table: dict[datetime, float] = {}
-    for magnitude in sorted(set(selection.completeness.mc.tolist())):
+    # A lower Mc, from a few recent years, is the least sure, and its many small events would decide b.
+    for magnitude in sorted({max(mc, selection.mc) for mc in selection.completeness.mc.tolist()}):
         if since := selection.complete_since(magnitude):
             table.setdefault(since, magnitude)
     return list(table.items())
