@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,8 @@ from quakehouse.report.exhibits import Chart
 from quakehouse.report.sections import CHARTS
 from quakehouse.report.studies import Row, read_studies, warnings_about
 from quakehouse.report.style import finish, styled
-from quakehouse.warehouse.output_files import writing
+from quakehouse.warehouse.file_names import file_stems
+from quakehouse.warehouse.output_files import make_folder, writing
 from quakehouse.warehouse.store_file import StoreFile
 
 # Without a date, the same results give the same file.
@@ -69,9 +69,9 @@ def save_figures(
     paths = []
     with store_file.read() as connection, styled():
         chosen = read_studies(connection, studies)
-        folders = _folder_names([study["study"] for study in read_studies(connection, ())])
+        folders = file_stems([study["study"] for study in read_studies(connection, ())])
         for study in chosen:
-            destination = _make_folder(Path(folder).expanduser() / folders[study["study"]])
+            destination = make_folder(Path(folder).expanduser() / folders[study["study"]])
             for chart in CHARTS.values():
                 if frames := chart.fetch(connection, study["study"]):
                     paths.append(destination / f"{chart.name}.{format}")
@@ -99,24 +99,3 @@ def _titled(chart: Chart, frames: list[pl.DataFrame], study: Row) -> Figure:
     figure.set_figheight(figure.get_figheight() + 0.4)
     figure.suptitle(f"{chart.title}\n{source}".strip(), x=0.015, ha="left", fontsize=9.5, linespacing=1.4)
     return figure
-
-
-def _folder_names(studies: list[str]) -> dict[str, str]:
-    """A safe name for each study, distinct even where the file system ignores case."""
-    names: dict[str, str] = {}
-    for study in studies:
-        stem = name = re.sub(r"[^\w-]+", "-", study)[:60].strip("-") or "study"
-        copy = 1
-        while name.casefold() in map(str.casefold, names.values()):
-            copy += 1
-            name = f"{stem}-{copy}"
-        names[study] = name
-    return names
-
-
-def _make_folder(folder: Path) -> Path:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Can't make the folder {folder} ({error.strerror}); name another.") from error
-    return folder

@@ -8,6 +8,7 @@ from quakehouse.analytics.decluster.clusters import Clusters
 from quakehouse.version import __version__
 from quakehouse.warehouse.catalog_view import CatalogView
 from quakehouse.warehouse.declustering import STANDARD_METHODS
+from quakehouse.warehouse.frame_rows import insert_frame
 
 ROLES = pl.Series(["independent", "mainshock", "foreshock", "aftershock"])
 
@@ -51,12 +52,8 @@ def load_clusters(
 def store_clusters(connection: DuckDBPyConnection, catalog: str, method: str, view: CatalogView) -> None:
     clusters = view.declusterings[method]
     _delete(connection, "catalog = ? AND method = ?", [catalog, method])
-    connection.register("new_members", _members(clusters, view.events["record_id"]))
-    connection.execute(
-        "INSERT INTO cluster_members BY NAME SELECT ? AS catalog, ? AS method, * FROM new_members",
-        [catalog, method],
-    )
-    connection.unregister("new_members")
+    members = _members(clusters, view.events["record_id"])
+    insert_frame(connection, "cluster_members", members, catalog=catalog, method=method)
     connection.execute(
         "INSERT INTO declusterings SELECT catalog, ?, version, ?, ?, ? FROM catalogs WHERE catalog = ?",
         [method, __version__, clusters.head.size, int(clusters.kept.sum()), catalog],

@@ -1,6 +1,6 @@
 """Ingest: read and check every file first, then write once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,29 +34,15 @@ def ingest(
     sources: Sequence[Any],
     *,
     catalog: str = "default",
-    timezone: str | None = None,
-    columns: Mapping[str, str | int] | None = None,
-    depth_unit: str | None = None,
-    format: str | None = None,
-    encoding: str | None = None,
-    date_order: str | None = None,
-    sheet: str | int | None = None,
     dry_run: bool = False,
+    **reading: Any,
 ) -> list[IngestReport]:
     """Adds files, folders, archives or frames to a catalog, all or none, and reports on each file."""
     if not catalog.strip():
         raise InputError("The catalog's name is empty; give one with --catalog.")
     if not sources:
         raise InputError("Nothing to ingest; name a file or a folder.")
-    options = read_options(
-        timezone=timezone,
-        columns=columns,
-        depth_unit=depth_unit,
-        format=format,
-        encoding=encoding,
-        date_order=date_order,
-        sheet=sheet,
-    )
+    options = read_options(**reading)
     inputs = find_inputs(sources, options)
     if dry_run:
         return [report_on(file, catalog, "dry_run") for file in _parse(inputs)]

@@ -39,11 +39,12 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
             draft.replace(destination)
 
 
-def make_folder(folder: Path) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file; name a folder to write to.")
-    with explaining_failures(folder):
+def make_folder(folder: Path) -> Path:
+    try:
         folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Can't make the folder {folder} ({error.strerror}); name another.") from error
+    return folder
 
 
 @contextmanager

@@ -14,6 +14,7 @@ from quakehouse.warehouse.joins.merges import merged_catalogs
 from quakehouse.warehouse.load import remove_table
 from quakehouse.warehouse.result_tables import delete_study
 from quakehouse.warehouse.store_file import StoreFile
+from quakehouse.warehouse.study_sources import require_study
 
 # The tables that speak of a catalog, and the columns in which they name one.
 MENTIONS = {
@@ -56,9 +57,7 @@ def remove(
 
 
 def _remove_study(connection: DuckDBPyConnection, study: str) -> str:
-    known = [name for (name,) in connection.execute("SELECT study FROM studies ORDER BY 1").fetchall()]
-    if study not in known:
-        raise InputError(f"The store has no study {study!r}; {suggest(study, known)}")
+    require_study(connection, study)
     delete_study(connection, study)
     delete_unused_clusters(connection)
     return f"Removed the study {study} and its results."

@@ -10,6 +10,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from quakehouse.version import __version__
+from quakehouse.warehouse.frame_rows import insert_frame
 from quakehouse.warehouse.quoting import identifier
 from quakehouse.warehouse.schema import result_tables
 
@@ -119,14 +120,8 @@ def _insert(connection: DuckDBPyConnection, table: str, rows: pl.DataFrame, stud
     if rows.is_empty():
         return
     floats = [pl.col(name) for name, dtype in rows.schema.items() if dtype.is_float()]
-    connection.register(
-        "new_rows", rows.with_columns(pl.when(column.is_finite()).then(column) for column in floats)
-    )
-    connection.execute(
-        f"INSERT INTO {identifier(table)} BY NAME SELECT ? AS study, ? AS run_id, * FROM new_rows",
-        [study, run_id],
-    )
-    connection.unregister("new_rows")
+    finite = rows.with_columns(pl.when(column.is_finite()).then(column) for column in floats)
+    insert_frame(connection, identifier(table), finite, study=study, run_id=run_id)
 
 
 def _as_json(value: Any) -> Any:

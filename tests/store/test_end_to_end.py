@@ -45,6 +45,16 @@ def test_the_demo_recovers_its_simulated_truth(store, monkeypatch, tmp_path):
     assert not any(run.recomputed for run in store.refresh().runs)
 
 
+def test_run_ingests_refreshes_and_reports_from_python_and_the_command_line(store, tmp_path):
+    poisson_catalog(20).write_csv(tmp_path / "events.csv")
+    summary = store.run(tmp_path / "events.csv", catalog="a", timezone="+08:00", output=tmp_path / "a.html")
+    outcome = invoke(store, "run", tmp_path / "events.csv", "--catalog", "b", "--output", tmp_path / "b.html")
+    assert summary.studies == ["a"] and outcome.exit_code == 0 and "Study b" in outcome.stdout
+    first_a, first_b = store.sql("SELECT min(time) FROM events GROUP BY catalog ORDER BY catalog").to_series()
+    assert (first_b - first_a).total_seconds() == 8 * 3600
+    assert all("Findings" in (tmp_path / name).read_text(encoding="utf-8") for name in ("a.html", "b.html"))
+
+
 def test_the_demo_never_replaces_a_real_catalog(store):
     store.ingest(poisson_catalog(5), catalog="simulated")
     with pytest.raises(InputError, match="another --store"):

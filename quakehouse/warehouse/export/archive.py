@@ -10,7 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
 from quakehouse.version import __version__
-from quakehouse.warehouse.export.names import file_stems
+from quakehouse.warehouse.file_names import file_stems
 from quakehouse.warehouse.leftovers import temporary_folder
 from quakehouse.warehouse.migrations import current_format
 from quakehouse.warehouse.output_files import explaining_failures, make_folder

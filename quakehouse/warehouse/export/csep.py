@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection
 from quakehouse.analytics.arrays import DAYS_PER_YEAR
 from quakehouse.analytics.gridded_forecast import cell_rates, magnitude_shares
 from quakehouse.errors import InputError
-from quakehouse.warehouse.export.names import file_stems
+from quakehouse.warehouse.file_names import file_stems
 from quakehouse.warehouse.output_files import make_folder, writing
 from quakehouse.warehouse.progress import log
 from quakehouse.warehouse.query import warn_if_stale

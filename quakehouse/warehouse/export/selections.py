@@ -9,8 +9,8 @@ from quakehouse.errors import InputError, QueryError, suggest
 from quakehouse.warehouse.catalogs import catalog_names, require_catalog
 from quakehouse.warehouse.connections import is_disk_full
 from quakehouse.warehouse.export.catalog_formats import CatalogFormat
-from quakehouse.warehouse.export.names import file_stems
 from quakehouse.warehouse.export.rows import Rows, stage_rows
+from quakehouse.warehouse.file_names import file_stems
 from quakehouse.warehouse.output_files import make_folder, writing
 from quakehouse.warehouse.query import explain_error, warn_if_stale
 from quakehouse.warehouse.quoting import literal
