@@ -28,7 +28,7 @@ SPELLINGS = {
     "old mac": (HEADER + ROW).replace("\n", "\r"),
     "utf-16": (HEADER + ROW).replace(",", "\t").encode("utf-16"),
     "unmarked utf-16": (HEADER + ROW).encode("utf-16-le"),
-    "gzip": gzip.compress((HEADER + ROW).encode()),
+    "gzip": gzip.compress((HEADER + ROW).encode(), mtime=0),
     "zip": zipped(a=HEADER + ROW, README="about"),
     "decimal commas": (HEADER + ROW).replace(",", ";").replace(".", ","),
     "titles": "Earthquakes, 2020\n\n# time, latitude, longitude and more\n" + HEADER + "\n" + ROW + ",,,,\n",
@@ -131,7 +131,7 @@ def test_an_ambiguous_file_names_the_option_that_cures_it(read, content, message
         ("year,doy,lat,lon\n2020,74,1,2\n", "--column time="),
         ("<!DOCTYPE html><html><body>503</body></html>", "web page"),
         (HEADER + "12.5,1,2,3,4\n", "not dates"),
-        (gzip.compress((HEADER + ROW).encode())[:-9], "cut short"),
+        (gzip.compress((HEADER + ROW).encode(), mtime=0)[:-9], "cut short"),
     ],
 )
 def test_refusals(read, content, message):
