@@ -12,18 +12,19 @@ demo: .venv/installed
 	.venv/bin/quakehouse demo --store demo.duckdb --output demo.html
 
 test: .venv/installed-dev
-	.venv/bin/pytest -n auto --dist worksteal --ignore tests/peers
+	.venv/bin/pytest -n auto --dist worksteal --ignore-glob '*/test_peers_*.py'
 
 lint: .venv/installed-dev
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
+	.venv/bin/lint-imports --no-cache
 	.venv/bin/mypy
 
 docs: .venv/installed
 	.venv/bin/python docs/reference/generate.py
 
 peers: .venv-peers/installed
-	.venv-peers/bin/pytest tests/peers
+	.venv-peers/bin/pytest -o python_files='test_peers_*.py'
 
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed --data $(DATA)

@@ -1,14 +1,24 @@
 """The commands: each parses its arguments, calls one method of the store, and prints."""
 
 import sys
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
 
 import quakehouse
-from quakehouse.errors import InputError
+from quakehouse.options import (
+    DEFAULT_REPORT,
+    DEFAULT_STORE,
+    Encoding,
+    Files,
+    ReportPath,
+    Sheet,
+    StorePath,
+    with_reading_options,
+)
 from quakehouse.terminal import Commands, run_as_process
 
 app = typer.Typer(
@@ -19,43 +29,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-
-StorePath = Annotated[
-    Path,
-    Option("--store", metavar="PATH", envvar="QUAKEHOUSE_STORE", help="The store's file.", readable=False),
-]
-DEFAULT_STORE = Path("quakes.duckdb")
-Files = Annotated[
-    list[Path], Argument(metavar="FILE...", help="Catalog files, archives or folders.", readable=False)
-]
-Catalog = Annotated[str, Option(metavar="NAME", help="The catalog to add the events to.")]
-Timezone = Annotated[
-    str | None, Option(metavar="ZONE", help="Zone of unmarked times, such as Asia/Taipei; else UTC.")
-]
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        "--column",
-        metavar="FIELD=HEADER",
-        help="Which header, or position from 1, holds a field. Repeatable.",
-    ),
-]
-DepthUnit = Annotated[
-    str | None, Option(metavar="km|m", help="Unit of the depths, where the file's is wrong.")
-]
-InputFormat = Annotated[
-    str | None, Option("--format", metavar="NAME", help="The format; else it is detected.")
-]
-Encoding = Annotated[
-    str | None, Option(metavar="NAME", help="Text encoding, such as cp1254; else it is detected.")
-]
-DateOrder = Annotated[
-    str | None, Option(metavar="dmy|mdy|ymd", help="Order of the dates' parts, where it is unclear.")
-]
-Sheet = Annotated[str | None, Option(metavar="NAME|N", help="The sheet of a workbook.")]
-ReportPath = Annotated[Path, Option("--output", metavar="FILE", help="Where to write the HTML report.")]
-DEFAULT_REPORT = Path("report.html")
-DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
 
 
 def _show_version(asked: bool) -> None:
@@ -74,31 +47,18 @@ def _main(
 
 
 @app.command()
+@with_reading_options
 def run(
-    files: Files,
-    catalog: Catalog = "default",
-    timezone: Timezone = None,
-    columns: Columns = None,
-    depth_unit: DepthUnit = None,
-    format: InputFormat = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
-    sheet: Sheet = None,
-    dry_run: DryRun = False,
-    output: ReportPath = DEFAULT_REPORT,
-    store: StorePath = DEFAULT_STORE,
+    files: Files, output: ReportPath = DEFAULT_REPORT, store: StorePath = DEFAULT_STORE, **reading: Any
 ) -> None:
     """Ingest, refresh and report in one step.
 
     Example: quakehouse run catalog.csv --timezone Asia/Taipei
     """
-    ingest(files, catalog, timezone, columns, depth_unit, format, encoding, date_order, sheet, dry_run, store)
-    if not dry_run:
-        print()
-        summary = quakehouse.open(store).refresh(catalog=catalog)
-        print(summary, flush=True)
-        report(summary.studies, output, store=store)
-        raise typer.Exit(1 if summary.failed else 0)
+    if reading["dry_run"]:
+        return _ingest(files, store, reading)
+    summary = quakehouse.open(store).run(files, output=output, show=partial(print, flush=True), **reading)
+    raise typer.Exit(1 if summary.failed else 0)
 
 
 @app.command()
@@ -111,44 +71,24 @@ def demo(
 
     Example: quakehouse demo --store demo.duckdb
     """
-    summary = quakehouse.open(store).demo(seed=seed, output=output)
-    print(f"{summary}\nWrote {output}")
+    summary = quakehouse.open(store).demo(seed=seed, output=output, show=print)
     raise typer.Exit(1 if summary.failed else 0)
 
 
 @app.command()
-def ingest(
-    files: Files,
-    catalog: Catalog = "default",
-    timezone: Timezone = None,
-    columns: Columns = None,
-    depth_unit: DepthUnit = None,
-    format: InputFormat = None,
-    encoding: Encoding = None,
-    date_order: DateOrder = None,
-    sheet: Sheet = None,
-    dry_run: DryRun = False,
-    store: StorePath = DEFAULT_STORE,
-) -> None:
+@with_reading_options
+def ingest(files: Files, store: StorePath = DEFAULT_STORE, **reading: Any) -> None:
     """Read catalog files into the store.
 
     Example: quakehouse ingest query.csv --catalog usgs
     """
-    from quakehouse.warehouse.ingest import summarise
+    _ingest(files, store, reading)
 
-    reports = quakehouse.open(store).ingest(
-        files,
-        catalog=catalog,
-        timezone=timezone,
-        columns=_pairs(columns),
-        depth_unit=depth_unit,
-        format=format,
-        encoding=encoding,
-        date_order=date_order,
-        sheet=sheet,
-        dry_run=dry_run,
-    )
-    print(summarise(reports))
+
+def _ingest(files: list[Path], store: Path, reading: dict[str, Any]) -> None:
+    from quakehouse.warehouse.catalogs.account import summarise
+
+    print(summarise(quakehouse.open(store).ingest(files, **reading)))
 
 
 @app.command()
@@ -426,17 +366,6 @@ def restore(
     Example: quakehouse restore backup --store copy.duckdb
     """
     print(quakehouse.open(store).restore(source))
-
-
-def _pairs(columns: list[str] | None) -> dict[str, str] | None:
-    pairs: dict[str, str] = {}
-    for column in columns or ():
-        field, equals, header = column.partition("=")
-        if not equals or pairs.setdefault(field.strip(), header) != header:
-            raise InputError(
-                f"Can't use --column {column}; write FIELD=HEADER, once a field, as in magnitude=ML."
-            )
-    return pairs or None
 
 
 def main() -> None:

@@ -4,13 +4,13 @@ Methods import what they need when called, so that a query never waits for SciPy
 """
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from quakehouse.errors import InputError, suggest
-from quakehouse.warehouse.query import Parameters, run_query
-from quakehouse.warehouse.store_file import StoreFile
+from quakehouse.warehouse.query.running import Parameters, run_query
+from quakehouse.warehouse.storage.store_file import StoreFile
 
 if TYPE_CHECKING:
     from datetime import date
@@ -18,15 +18,20 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
+    from quakehouse.studies.definition.sources import StudyArgument
+    from quakehouse.studies.refresh.summary import RefreshSummary
+    from quakehouse.upkeep.status import Status
+    from quakehouse.warehouse.catalogs.ingest import IngestReport
+    from quakehouse.warehouse.external.load import LoadReport
     from quakehouse.warehouse.fetch import FetchReport
-    from quakehouse.warehouse.ingest import IngestReport
-    from quakehouse.warehouse.load import LoadReport
-    from quakehouse.warehouse.status import Status
-    from quakehouse.warehouse.study_sources import StudyArgument
-    from quakehouse.warehouse.summary import RefreshSummary
 
 FilePath = str | os.PathLike[str]
+Show = Callable[[str], object]
 DEFAULT_REPORT = "report.html"
+
+
+def _keep_quiet(text: str) -> None:
+    pass
 
 
 class Store:
@@ -62,7 +67,7 @@ class Store:
         dry_run: bool = False,
     ) -> list["IngestReport"]:
         """Reads files, folders or frames (polars, pandas, Arrow) into a catalog: all of them, or none."""
-        from quakehouse.warehouse.ingest import ingest
+        from quakehouse.warehouse.catalogs.ingest import ingest
 
         return ingest(
             self._file,
@@ -90,7 +95,7 @@ class Store:
         With none: every stored study, and each catalog's default study. An analysis that fails doesn't
         raise; it is logged and listed in the summary's `failed`.
         """
-        from quakehouse.warehouse.refresh import refresh
+        from quakehouse.studies.refresh.command import refresh
 
         return refresh(self._file, _flattened(studies), catalog=catalog, force=force, scheduler=scheduler)
 
@@ -105,8 +110,8 @@ class Store:
         self, query: str, output: TextIO | FilePath, *, format: str = "table", write: bool = False
     ) -> None:
         """Streams the rows of a query to an open text file or a path, as `table`, `csv` or `json`."""
-        from quakehouse.warehouse.output_files import writing
-        from quakehouse.warehouse.query_output import WRITERS
+        from quakehouse.warehouse.output.atomic import writing
+        from quakehouse.warehouse.query.printing import WRITERS
 
         if format not in WRITERS:
             raise InputError(f"There is no output format {format!r}; {suggest(format, WRITERS)}")
@@ -119,7 +124,7 @@ class Store:
 
     def status(self) -> "Status":
         """The catalogs and studies, what is stale, and what was skipped and why."""
-        from quakehouse.warehouse.status import read_status
+        from quakehouse.upkeep.status import read_status
 
         self._file.verify()
         with self._file.read() as connection:
@@ -127,7 +132,7 @@ class Store:
 
     def study(self, name: str | None = None, *, new: FilePath | None = None) -> str:
         """Lists the presets and stored studies, or gives one's TOML. `new` starts a study file there."""
-        from quakehouse.warehouse.study_listing import describe_studies
+        from quakehouse.studies.listing import describe_studies
 
         return describe_studies(self._file, name, new)
 
@@ -141,7 +146,7 @@ class Store:
         conversion: str | None = None,
     ) -> str:
         """Takes out a catalog, an ingested file (by path or file_id), a study, a table or a conversion."""
-        from quakehouse.warehouse.remove import remove
+        from quakehouse.upkeep.remove import remove
 
         return remove(self._file, catalog=catalog, file=file, study=study, table=table, conversion=conversion)
 
@@ -156,7 +161,7 @@ class Store:
         query: str | None = None,
     ) -> list[Path]:
         """Writes the whole store as Parquet, a selection in a catalog format, or CSEP grids."""
-        from quakehouse.warehouse.export import export
+        from quakehouse.export import export
 
         return export(
             self._file,
@@ -170,7 +175,7 @@ class Store:
 
     def restore(self, source: FilePath) -> str:
         """Makes this store, which must not exist yet, from a Parquet export."""
-        from quakehouse.warehouse.export.restore import restore
+        from quakehouse.export.restore import restore
 
         return restore(self._file, source)
 
@@ -214,7 +219,7 @@ class Store:
         replace: bool = False,
     ) -> "LoadReport":
         """Stores a CSV, Parquet, Excel or GeoJSON file as `external.<table>`. Polygons become regions."""
-        from quakehouse.warehouse.load import load
+        from quakehouse.warehouse.external.load import load
 
         return load(
             self._file,
@@ -228,7 +233,7 @@ class Store:
 
     def match(self, *catalogs: str, max_seconds: float | None = None, max_km: float | None = None) -> str:
         """Describes the matches of two catalogs, or of every pair. A limit that is given is kept."""
-        from quakehouse.warehouse.joins.commands import match
+        from quakehouse.warehouse.catalogs.combining import match
 
         return match(self._file, _flattened(catalogs), max_seconds=max_seconds, max_km=max_km)
 
@@ -236,13 +241,13 @@ class Store:
         self, catalog: str, *, to: str, slope: float | None = None, intercept: float | None = None
     ) -> str:
         """Sets how merged catalogs convert a catalog's magnitudes: by the line given, or else by a fit."""
-        from quakehouse.warehouse.joins.commands import convert
+        from quakehouse.warehouse.catalogs.combining import convert
 
         return convert(self._file, catalog, to=to, slope=slope, intercept=intercept)
 
     def merge(self, name: str, *sources: str | Sequence[str]) -> str:
         """Makes a catalog that has each earthquake once, from the first source that recorded it."""
-        from quakehouse.warehouse.joins.commands import merge
+        from quakehouse.warehouse.catalogs.combining import merge
 
         return merge(self._file, name, _flattened(sources))
 
@@ -271,24 +276,33 @@ class Store:
         *sources: Any,
         catalog: str = "default",
         output: FilePath = DEFAULT_REPORT,
+        show: Show = _keep_quiet,
         **ingest_options: Any,
     ) -> "RefreshSummary":
-        """The main job in one step: `ingest`, then `refresh` and `report` for that catalog."""
+        """The main job in one step: `ingest`, then `refresh` and `report` for that catalog.
+
+        `show`, such as `print`, is given each step's account as that step ends.
+        """
+        from quakehouse.warehouse.catalogs.account import summarise
+
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
-        self.ingest(*sources, catalog=catalog, **ingest_options)
-        return self._refresh_and_report(catalog, output)
+        show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+        return self._refresh_and_report(catalog, output, show)
 
-    def demo(self, *, seed: int = 0, output: FilePath = DEFAULT_REPORT) -> "RefreshSummary":
+    def demo(
+        self, *, seed: int = 0, output: FilePath = DEFAULT_REPORT, show: Show = _keep_quiet
+    ) -> "RefreshSummary":
         """The main job on a simulated catalog, which is stored as `simulated`."""
-        from quakehouse.warehouse.demo import DEMO_CATALOG, store_simulated_catalog
+        from quakehouse.warehouse.catalogs.demo import DEMO_CATALOG, store_simulated_catalog
 
         store_simulated_catalog(self._file, seed)
-        return self._refresh_and_report(DEMO_CATALOG, output)
+        return self._refresh_and_report(DEMO_CATALOG, output, show)
 
-    def _refresh_and_report(self, catalog: str, output: FilePath) -> "RefreshSummary":
+    def _refresh_and_report(self, catalog: str, output: FilePath, show: Show) -> "RefreshSummary":
         summary = self.refresh(catalog=catalog)
-        self.report(summary.studies, output=output)
+        show(str(summary))
+        show(f"Wrote {self.report(summary.studies, output=output)}")
         return summary
 
 

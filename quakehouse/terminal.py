@@ -11,7 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from quakehouse.errors import QuakehouseError
-from quakehouse.warehouse import leftovers
+from quakehouse.warehouse.storage import leftovers
 
 
 class _StandardError(logging.Handler):

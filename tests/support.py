@@ -9,7 +9,7 @@ import polars as pl
 from typer.testing import CliRunner
 
 from quakehouse.cli import app
-from quakehouse.warehouse.schema import result_tables
+from quakehouse.warehouse.storage.schema import result_tables
 
 COMMAND = [sys.executable, "-m", "quakehouse"]
 QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50}}

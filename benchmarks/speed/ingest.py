@@ -10,7 +10,7 @@ import duckdb
 
 import quakehouse
 from benchmarks.speed.harness import Ratio, seconds, whole_process
-from quakehouse.warehouse.ingest import read_sources
+from quakehouse.warehouse.catalogs.ingest import read_sources
 
 EXPORT = """
 SELECT time, latitude, longitude, depth_km AS depth, magnitude, magnitude_type, event_type, quality, event_id,

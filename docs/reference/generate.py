@@ -10,10 +10,11 @@ import typer.main
 
 import quakehouse
 from quakehouse import analytics, cli
-from quakehouse.warehouse import schema
-from quakehouse.warehouse.declustering import AnyMethod
-from quakehouse.warehouse.store_file import StoreFile
-from quakehouse.warehouse.study_template import Key, study_keys
+from quakehouse.studies.analyses.registry import study_model
+from quakehouse.studies.definition.declustering import AnyMethod
+from quakehouse.studies.definition.template import Key, study_keys
+from quakehouse.warehouse.storage import schema
+from quakehouse.warehouse.storage.store_file import StoreFile
 
 NOTICE = "<!-- Generated from the code by `make docs`. -->"
 
@@ -97,7 +98,7 @@ def key_table(keys: Iterable[Key]) -> str:
 def study_reference() -> Iterable[str]:
     yield "# Study keys"
     yield "A key with no default here is off, or [takes its value from the data](../studies.md#defaults)."
-    for section, keys in study_keys():
+    for section, keys in study_keys(study_model()):
         yield from (f"## {section}" if section else "## Top level", key_table(keys))
     yield "## Declustering methods"
     yield 'Where a key takes a method, write its name or a table: `{ method = "double_link", days = 5 }`.'

@@ -7,7 +7,7 @@ from textwrap import dedent
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from quakehouse.warehouse.quoting import literal
+from quakehouse.warehouse.storage.quoting import literal
 
 Draw = Callable[..., None]
 

@@ -15,9 +15,9 @@ from quakehouse.report.exhibits import Chart
 from quakehouse.report.sections import CHARTS
 from quakehouse.report.studies import Row, read_studies, warnings_about
 from quakehouse.report.style import finish, styled
-from quakehouse.warehouse.file_names import file_stems
-from quakehouse.warehouse.output_files import make_folder, writing
-from quakehouse.warehouse.store_file import StoreFile
+from quakehouse.warehouse.output.atomic import make_folder, writing
+from quakehouse.warehouse.output.file_names import file_stems
+from quakehouse.warehouse.storage.store_file import StoreFile
 
 # Without a date, the same results give the same file.
 METADATA: dict[str, dict[str, Any]] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}

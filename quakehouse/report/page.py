@@ -12,6 +12,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from quakehouse.progress import log
 from quakehouse.report.exhibits import Chart, Exhibit, Section
 from quakehouse.report.figures import METADATA, draw
 from quakehouse.report.sections import FINDINGS, HEALTH, SECTIONS
@@ -19,9 +20,8 @@ from quakehouse.report.studies import Row, read_rows, read_studies, warnings_abo
 from quakehouse.report.style import WIDTH, styled
 from quakehouse.report.wording import prose, selection_text, table_columns, words
 from quakehouse.version import __version__
-from quakehouse.warehouse.output_files import writing
-from quakehouse.warehouse.progress import log
-from quakehouse.warehouse.store_file import StoreFile
+from quakehouse.warehouse.output.atomic import writing
+from quakehouse.warehouse.storage.store_file import StoreFile
 
 # Only dense layers are pixels; lines and lettering stay sharp at any size.
 SCREEN_DPI = 190

@@ -1,1 +1,1 @@
-"""The store: readers, ingest, studies, refresh and export."""
+"""The store: its file, its catalogs and other data, and queries on them."""

@@ -8,9 +8,9 @@ import pytest
 
 import quakehouse
 from quakehouse.errors import InputError, StoreError
-from quakehouse.warehouse import migrations
-from quakehouse.warehouse.export.archive import digest
-from quakehouse.warehouse.schema import result_tables, sql_files
+from quakehouse.export.archive import digest
+from quakehouse.warehouse.storage import migrations
+from quakehouse.warehouse.storage.schema import result_tables, sql_files
 from tests.support import QUICK_STUDY, invoke, poisson_catalog
 
 ODD_NAME = "it's a/b=c"

@@ -14,7 +14,7 @@ from quakehouse.errors import InputError, StudyError
 from quakehouse.report import figure_titles
 from quakehouse.report.sections import SECTIONS
 from quakehouse.report.wording import table_columns
-from quakehouse.warehouse import analyses
+from quakehouse.studies.analyses import registry
 from tests.report.conftest import EVERYTHING, REGION, STUDY
 from tests.support import poisson_catalog
 
@@ -41,7 +41,7 @@ def drawn(page):
 
 
 def test_every_analysis_has_a_section():
-    assert [section.analysis for section in SECTIONS] == ["earthquakes", *analyses.SECTIONS]
+    assert [section.analysis for section in SECTIONS] == ["earthquakes", *registry.SECTIONS]
 
 
 def test_a_study_of_everything_shows_every_figure_and_table(page):

@@ -8,8 +8,8 @@ from time import monotonic, sleep
 import httpx
 
 from quakehouse.errors import InputError
+from quakehouse.progress import log
 from quakehouse.version import __version__
-from quakehouse.warehouse.progress import log
 
 PAUSES_S = (0.5, 1, 2, 4)
 LONGEST_PAUSE_S = 300

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
 from quakehouse.errors import InputError, suggest
-from quakehouse.warehouse.catalog_changes import catalog_changed, refuse_merged
-from quakehouse.warehouse.fetch.changes import store_changes
+from quakehouse.progress import log, track
+from quakehouse.readers.parse import ParsedFile
+from quakehouse.warehouse.catalogs.after_change import catalog_changed, refuse_merged
 from quakehouse.warehouse.fetch.client import Client, ServiceError, TooLarge, TooSlow
 from quakehouse.warehouse.fetch.request import SERVICES, Time, make_request
 from quakehouse.warehouse.fetch.service import FORMATS, Service
+from quakehouse.warehouse.fetch.storing import store_changes
 from quakehouse.warehouse.fetch.windows import Window, load_windows, periods_to_ask, record_window
-from quakehouse.warehouse.progress import log, track
-from quakehouse.warehouse.readers.parse import ParsedFile
-from quakehouse.warehouse.store_file import StoreFile
+from quakehouse.warehouse.storage.store_file import StoreFile
 
 DEFAULT_DAYS = 30
 # A revision may be published a while after the time that it is stamped with.

@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 from datetime import datetime
 
+from quakehouse.progress import log
+from quakehouse.readers.cells import CUT_SHORT
+from quakehouse.readers.parse import ParsedFile
+from quakehouse.warehouse.catalogs.ingest import Download, NoEvents, read_sources
 from quakehouse.warehouse.fetch.client import Client, Refused, ServiceError, TooLarge
 from quakehouse.warehouse.fetch.request import SERVICES, Request
-from quakehouse.warehouse.ingest import Download, NoEvents, read_sources
-from quakehouse.warehouse.progress import log
-from quakehouse.warehouse.readers.lines import CUT_SHORT
-from quakehouse.warehouse.readers.parse import ParsedFile
 
 # CSV is the USGS's own extension. Unlike its text, it has event types and deleted events.
 FORMATS = {

@@ -7,8 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.analytics.conversion import fit_conversion
 from quakehouse.errors import InsufficientData
-from quakehouse.warehouse.frame_rows import insert_frame
-from quakehouse.warehouse.progress import log
+from quakehouse.progress import log
+from quakehouse.warehouse.storage.frame_rows import insert_frame
 
 
 def store_conversion(

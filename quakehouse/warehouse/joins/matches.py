@@ -4,7 +4,7 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from quakehouse.analytics.matching import MAX_KM, MAX_SECONDS, match_events
-from quakehouse.warehouse.frame_rows import insert_frame
+from quakehouse.warehouse.storage.frame_rows import insert_frame
 
 Pair = tuple[str, str]  # Two catalogs, in order of name.
 

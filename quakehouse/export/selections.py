@@ -1,0 +1,96 @@
+"""Chooses the earthquakes of an export: one file for each catalog, or one for a study or a query."""
+
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import InputError, QueryError, suggest
+from quakehouse.export.catalog_formats import CatalogFormat
+from quakehouse.export.rows import Rows, stage_rows
+from quakehouse.studies.definition.sources import require_study
+from quakehouse.warehouse.catalogs.names import catalog_names, require_catalog
+from quakehouse.warehouse.output.atomic import make_folder, writing
+from quakehouse.warehouse.output.file_names import file_stems
+from quakehouse.warehouse.query.running import explain_error, warn_if_stale
+from quakehouse.warehouse.storage.connections import is_disk_full
+from quakehouse.warehouse.storage.quoting import literal
+
+
+def export_selections(
+    connection: DuckDBPyConnection,
+    destination: Path,
+    format: CatalogFormat,
+    catalog: str | None,
+    study: str | None,
+    decluster: str | None,
+    query: str | None,
+) -> list[Path]:
+    """`destination` is a folder, unless its ending is one of the format's."""
+    if query is not None and (catalog or study or decluster):
+        raise InputError(
+            "--query chooses the events by itself; leave out --catalog, --study and --decluster."
+        )
+    queries = {"selection": query} if query is not None else _queries(connection, catalog, study, decluster)
+    if study or decluster:
+        warn_if_stale(connection)
+    if destination.suffix.lower() in format.endings and not destination.is_dir():
+        if len(queries) > 1:
+            raise InputError("The store has several catalogs; choose one with --catalog, or name a folder.")
+        paths = dict.fromkeys(queries, destination)
+    else:
+        paths = {
+            name: destination / f"{stem}{format.endings[0]}" for name, stem in file_stems(queries).items()
+        }
+    for name, path in paths.items():
+        rows = _staged(connection, queries[name])
+        make_folder(path.parent)
+        with writing(path) as draft:
+            format.write(rows, draft)
+    return list(paths.values())
+
+
+def _queries(
+    connection: DuckDBPyConnection, catalog: str | None, study: str | None, method: str | None
+) -> dict[str, str]:
+    if study is not None:
+        own_catalog = require_study(connection, study)
+        if catalog not in (None, own_catalog):
+            raise InputError(f"The study {study!r} is of the catalog {own_catalog!r}; leave out --catalog.")
+        chosen = {
+            study: (
+                own_catalog,
+                f"SELECT * EXCLUDE (study) FROM earthquakes_by_study WHERE study = {literal(study)}",
+            )
+        }
+    else:
+        if catalog is not None:
+            require_catalog(connection, catalog)
+        names = catalog_names(connection) if catalog is None else [catalog]
+        chosen = {name: (name, f"FROM earthquakes WHERE catalog = {literal(name)}") for name in names}
+    if not chosen:
+        raise InputError("The store has no catalog to export; run `quakehouse ingest FILE` first.")
+    queries = {}
+    for name, (source, query) in chosen.items():
+        if method is not None:
+            _require_method(connection, source, method)
+            kept = f"SELECT record_id FROM declustered WHERE method = {literal(method)}"
+            name, query = f"{name}-{method}", f"{query} AND record_id IN ({kept})"
+        queries[name] = f"SELECT * EXCLUDE (catalog) FROM ({query})"
+    return queries
+
+
+def _require_method(connection: DuckDBPyConnection, catalog: str, method: str) -> None:
+    rows = connection.execute("SELECT method FROM declusterings WHERE catalog = ?", [catalog]).fetchall()
+    if (method,) not in rows:
+        cure = suggest(method, [name for (name,) in rows]) if rows else "run `quakehouse refresh` first."
+        raise InputError(f"The catalog {catalog!r} has no declustering {method!r}; {cure}")
+
+
+def _staged(connection: DuckDBPyConnection, query: str) -> Rows:
+    try:
+        return stage_rows(connection, query)
+    except duckdb.Error as error:
+        if is_disk_full(error):
+            raise
+        raise QueryError(explain_error(error)) from error

@@ -1,0 +1,88 @@
+"""The arguments and options that several commands take."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from quakehouse.errors import InputError
+
+StorePath = Annotated[
+    Path,
+    Option("--store", metavar="PATH", envvar="QUAKEHOUSE_STORE", help="The store's file.", readable=False),
+]
+DEFAULT_STORE = Path("quakes.duckdb")
+Files = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Catalog files, archives or folders.", readable=False)
+]
+Catalog = Annotated[str, Option(metavar="NAME", help="The catalog to add the events to.")]
+Timezone = Annotated[
+    str | None, Option(metavar="ZONE", help="Zone of unmarked times, such as Asia/Taipei; else UTC.")
+]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="FIELD=HEADER",
+        help="Which header, or position from 1, holds a field. Repeatable.",
+    ),
+]
+DepthUnit = Annotated[
+    str | None, Option(metavar="km|m", help="Unit of the depths, where the file's is wrong.")
+]
+InputFormat = Annotated[
+    str | None, Option("--format", metavar="NAME", help="The format; else it is detected.")
+]
+Encoding = Annotated[
+    str | None, Option(metavar="NAME", help="Text encoding, such as cp1254; else it is detected.")
+]
+DateOrder = Annotated[
+    str | None, Option(metavar="dmy|mdy|ymd", help="Order of the dates' parts, where it is unclear.")
+]
+Sheet = Annotated[str | None, Option(metavar="NAME|N", help="The sheet of a workbook.")]
+ReportPath = Annotated[Path, Option("--output", metavar="FILE", help="Where to write the HTML report.")]
+DEFAULT_REPORT = Path("report.html")
+DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
+
+
+READING_OPTIONS = {
+    "catalog": (Catalog, "default"),
+    "timezone": (Timezone, None),
+    "columns": (Columns, None),
+    "depth_unit": (DepthUnit, None),
+    "format": (InputFormat, None),
+    "encoding": (Encoding, None),
+    "date_order": (DateOrder, None),
+    "sheet": (Sheet, None),
+    "dry_run": (DryRun, False),
+}
+
+
+def with_reading_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the options of `Store.ingest`, which reach it in its `**reading`."""
+    files, *own, _ = inspect.signature(command).parameters.values()
+    reading = [
+        inspect.Parameter(name, files.kind, default=default, annotation=annotation)
+        for name, (annotation, default) in READING_OPTIONS.items()
+    ]
+
+    @wraps(command)
+    def with_options(columns: list[str] | None, **arguments: Any) -> None:
+        command(columns=_pairs(columns), **arguments)
+
+    with_options.__signature__ = inspect.Signature([files, *reading, *own])  # type: ignore[attr-defined]
+    return with_options
+
+
+def _pairs(columns: list[str] | None) -> dict[str, str] | None:
+    pairs: dict[str, str] = {}
+    for column in columns or ():
+        field, equals, header = column.partition("=")
+        if not equals or pairs.setdefault(field.strip(), header) != header:
+            raise InputError(
+                f"Can't use --column {column}; write FIELD=HEADER, once a field, as in magnitude=ML."
+            )
+    return pairs or None

@@ -1,0 +1,1 @@
+"""Catalog files to events, with no store involved."""

@@ -1,0 +1,60 @@
+"""What a format's reader is given, and what it hands to the shared normalising step."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import polars as pl
+
+# Columns that a reader adds beside the file's own. No header can hold a control character.
+LINE = "\x01line"
+PROBLEM = "\x01problem"
+CUT_SHORT = "the file ends in the middle of this line, as a download that was cut short does"
+
+EXTRA_SEPARATOR = "\x1f"
+BATCH_ROWS = 100_000
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a user may say about a file that the file doesn't."""
+
+    timezone: str | None = None
+    columns: Mapping[str, str | int] = field(default_factory=dict)
+    depth_unit: str | None = None
+    format: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    sheet: str | int | None = None
+
+
+@dataclass
+class Table:
+    """A file's rows under its own headers, as text or typed, not yet interpreted.
+
+    Each batch has a LINE column, and may have a PROBLEM column that says why a row can't be used.
+    A reader may add notes and warnings while its batches are being drawn.
+    """
+
+    batches: Iterable[pl.DataFrame]
+    timezone: str | None = None  # The zone that the format fixes.
+    depth_unit: str | None = None  # The unit that the format fixes.
+    zero_magnitude: Literal["none", "real", "judge"] = "judge"
+    certain_headers: Collection[str] = ()  # Columns that hold their fields, whatever others are named.
+    local_time_header: str | None = None  # A column that shows that unmarked times are not UTC.
+    is_delimited: bool = False
+    row_name: str = "line"  # What LINE counts.
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def numbered(frame: pl.DataFrame, first: int = 1) -> pl.DataFrame:
+    return frame.with_columns(pl.int_range(first, first + frame.height, eager=True).alias(LINE))
+
+
+def own_columns(frame: pl.DataFrame) -> list[str]:
+    return [name for name in frame.columns if name not in (LINE, PROBLEM)]
+
+
+def as_text(header: str) -> pl.Expr:
+    return pl.col(header).cast(pl.String).str.strip_chars().fill_null("")

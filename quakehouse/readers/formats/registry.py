@@ -1,0 +1,73 @@
+"""The formats, in the order in which they are tried on a file's content."""
+
+from quakehouse.errors import InputError
+from quakehouse.readers.cells import ReadOptions
+from quakehouse.readers.formats import (
+    cwa_xml,
+    delimited,
+    frames,
+    headerless,
+    isc,
+    jma,
+    json_events,
+    ndk,
+    noa,
+    quakeml,
+    scedc,
+    spreadsheets,
+)
+from quakehouse.readers.formats.contract import Format
+from quakehouse.readers.meaning.fields import DIALECTS
+from quakehouse.readers.scanning.sources import Source
+from quakehouse.readers.scanning.xml_stream import root_name
+
+FORMATS = [
+    frames.PARQUET,
+    spreadsheets.WORKBOOK,
+    spreadsheets.SPREADSHEET_XML,
+    quakeml.FORMAT,
+    cwa_xml.FORMAT,
+    json_events.GEOJSON,
+    json_events.JSON,
+    scedc.SCEDC,
+    scedc.SCSN,
+    jma.FORMAT,
+    ndk.FORMAT,
+    isc.FORMAT,
+    noa.FORMAT,
+    *headerless.FORMATS,
+    delimited.FORMAT,
+]
+ALIASES = dict.fromkeys(["csv", "tsv", "text", *(dialect.name for dialect in DIALECTS)], "delimited")
+ALIASES |= {"xlsx": "excel", "xls": "excel", "ods": "excel"}
+
+
+def format_named(name: str) -> Format:
+    by_name = {format.name: format for format in FORMATS}
+    if found := by_name.get(ALIASES.get(name.lower(), name.lower())):
+        return found
+    raise InputError(f"Unknown format {name!r}; leave --format out, or give one of {', '.join(by_name)}.")
+
+
+def detect_format(source: Source, options: ReadOptions) -> Format:
+    if not source.preview.strip() and len(source.head) < 1 << 16:
+        raise InputError("it is empty; check that the download or export finished.")
+    if options.format:
+        return format_named(options.format)
+    found = next((format for format in FORMATS if format.detect(source)), None)
+    if not found:
+        raise refuse_other_content(source)
+    # Positions count the file's own columns, so they overrule a layout that merely fits.
+    has_positions = any(str(column).isdecimal() for column in options.columns.values())
+    return delimited.FORMAT if has_positions and found in headerless.FORMATS else found
+
+
+def refuse_other_content(source: Source) -> InputError:
+    if (root := root_name(source)) == "html":
+        return InputError(
+            "it is a web page, perhaps a server's error message; download the catalog as CSV or QuakeML."
+        )
+    kind = f"XML with the root <{root[:40]}>, which is " if root else ""
+    return InputError(
+        f"it is {kind}not in a catalog format that quakehouse reads; export it as CSV or QuakeML."
+    )

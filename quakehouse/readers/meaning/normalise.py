@@ -1,0 +1,224 @@
+"""The one step from any reader's table to events: fields, units, time zone, and rows set aside."""
+
+import re
+from dataclasses import dataclass
+from itertools import chain
+
+import polars as pl
+
+from quakehouse.errors import InputError
+from quakehouse.readers.cells import EXTRA_SEPARATOR, LINE, PROBLEM, ReadOptions, Table, as_text, own_columns
+from quakehouse.readers.meaning import judgements
+from quakehouse.readers.meaning.damage import set_aside
+from quakehouse.readers.meaning.event_types import is_known_non_earthquake
+from quakehouse.readers.meaning.fields import Fields, choose_fields, local_zone_column
+from quakehouse.readers.meaning.headers import meaning, scale_name
+from quakehouse.readers.meaning.numbers import parse_numbers, scales_in_values, uses_decimal_comma
+from quakehouse.readers.meaning.time.origin import read_origin_times
+
+# Until they are stored, a row's other columns are one string, which takes a fraction of the memory.
+EXTRA = "\x01extra"
+DEPTH_LIKE = re.compile(r"(?i)dep(th|\b|_)|prof|^z(\b|_)|^elev")
+FORMULA_GUARD = r"(^|\x1f)'('*[-=+@\t\r])"
+
+
+@dataclass(frozen=True)
+class Normalised:
+    events: pl.DataFrame  # The fields of `records`, `source_id` and a packed `extra`, in the file's order.
+    extra_headers: list[str]
+    rejects: pl.DataFrame  # line, reason, text
+    columns: dict[str, str]  # The header that each field was read from.
+    timezone: str
+    dialect: str | None
+
+
+def normalise(table: Table, options: ReadOptions) -> Normalised:
+    rows, fields, extra_headers = _gather(table, options)
+    dialect = fields.dialect.name if fields.dialect else None
+    table.timezone = table.timezone or (fields.dialect.timezone if fields.dialect else None)
+    columns = dict(fields.other)
+    if fields.scales:
+        columns["magnitude"] = judgements.fullest_scale(rows, fields.scales)
+    if "magnitude" not in columns:
+        table.warnings.append(
+            "no column of magnitudes was found; if there is one, pass --column magnitude=HEADER"
+        )
+
+    if "depth_km" not in columns and (like := next(filter(DEPTH_LIKE.search, extra_headers), None)):
+        table.warnings.append(
+            f"no column of depths was found; if {like!r} is one, pass --column depth=HEADER"
+        )
+
+    times, timezone = read_origin_times(rows, fields.time, table, options)
+    events = _read_values(rows, columns, table, options).with_columns(time=times)
+    problems, rejects = set_aside(rows, events, columns, fields.time, table)
+
+    is_ours = bool(fields.dialect and fields.dialect.is_ours)
+    is_trusted = is_ours or "event_id" in [*table.certain_headers, *options.columns]
+    ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
+    kept_too = [header for header in fields.scales if header != columns["magnitude"]]
+    packed = [pl.col(EXTRA)] if extra_headers else []
+    packed += map(as_text, kept_too)
+    if ids.null_count() > events["event_id"].null_count():
+        packed.append(
+            pl.when(pl.lit(ids).is_null())
+            .then(pl.lit(events["event_id"]))
+            .otherwise(pl.lit(""))
+            .fill_null("")
+        )
+        kept_too.append(columns["event_id"])
+    extra = (
+        rows.select(pl.concat_str(packed, separator=EXTRA_SEPARATOR)).to_series() if packed else pl.lit("")
+    )
+    events = events.with_columns(source_id=ids, extra=extra).drop("event_id")
+    if is_ours and table.is_delimited:
+        events = events.with_columns(pl.col(pl.String).str.replace_all(FORMULA_GUARD, "$1$2"))
+    if rejects.height:
+        events = events.filter(problems.is_null())
+    columns.pop("status", None)
+    return Normalised(
+        _tidy_positions(events, table),
+        extra_headers + kept_too,
+        rejects,
+        fields.time | columns,
+        timezone,
+        dialect,
+    )
+
+
+def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, list[str]]:
+    """The columns that hold fields, and the rest packed into one."""
+    batches = (batch for batch in table.batches if batch.height)
+    first = next(batches, None)
+    if first is None:
+        raise NoEvents("it holds no events; check the query or export that made it.")
+    fields = choose_fields(first, options.columns, table.certain_headers)
+    table.local_time_header = local_zone_column(first)
+    needed = list(dict.fromkeys([*fields.time.values(), *fields.other.values(), *fields.scales]))
+    spent = [name for name in needed if name != fields.other.get("status")]
+    extra_headers: list[str] = []
+    gathered = []
+    for batch in chain([first], batches):
+        for header, parts in fields.continued.items():
+            if parts and {header, *parts} <= set(batch.columns):
+                whole = pl.concat_str(map(as_text, [header, *parts]), separator=" ")
+                batch = batch.with_columns(whole.alias(header)).drop(parts)
+        extra_headers += [name for name in own_columns(batch) if name not in spent + extra_headers]
+        absent = [
+            name for name in dict.fromkeys([*needed, *extra_headers, PROBLEM]) if name not in batch.columns
+        ]
+        batch = batch.with_columns(pl.lit(None, pl.String).alias(name) for name in absent)
+        packed = pl.concat_str(
+            [as_text(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
+        )
+        batch = batch.select(*needed, LINE, PROBLEM, packed.alias(EXTRA))
+        gathered.append((_without_blank_rows(batch, needed), len(extra_headers)))
+    rows = pl.concat(
+        batch.with_columns(pl.col(EXTRA) + EXTRA_SEPARATOR * (len(extra_headers) - max(count, 1)))
+        if count < len(extra_headers)
+        else batch
+        for batch, count in gathered
+    )
+    if rows.is_empty():
+        raise NoEvents("it holds no events; check the query or export that made it.")
+    return rows, fields, extra_headers
+
+
+class NoEvents(InputError):
+    """A file that is sound but empty, as the answer to a query may be."""
+
+
+def _without_blank_rows(batch: pl.DataFrame, needed: list[str]) -> pl.DataFrame:
+    def is_blank(name: str) -> pl.Expr:
+        return as_text(name) == "" if batch[name].dtype == pl.String else pl.col(name).is_null()
+
+    if not batch.select(is_blank(needed[0]).any()).item():
+        return batch
+    nothing_else = (pl.col(EXTRA).str.strip_chars(EXTRA_SEPARATOR) == "") & pl.col(PROBLEM).is_null()
+    return batch.filter(~pl.all_horizontal(*map(is_blank, needed), nothing_else))
+
+
+def _read_values(
+    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+) -> pl.DataFrame:
+    decimal_comma = uses_decimal_comma(rows[columns["latitude"]])
+
+    def numbers(field: str) -> pl.Series:
+        if field not in columns:
+            return pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
+        return parse_numbers(rows[columns[field]], field, decimal_comma=decimal_comma)
+
+    def coordinates(field: str, negative: str) -> pl.Series:
+        degrees, found = judgements.without(numbers(field), judgements.NO_COORDINATE), meaning(columns[field])
+        if found and found.hemispheres == {negative} and not (degrees < 0).any():
+            table.notes.append(f"{columns[field]!r} counts degrees {'south' if negative == 's' else 'west'}")
+            return -degrees
+        return degrees
+
+    def text(field: str) -> pl.Series:
+        if field not in columns:
+            return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+        column = rows[columns[field]]
+        if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
+            column = column.cast(pl.Int64, strict=False)
+        column = column.cast(pl.String)
+        return (
+            column.str.strip_chars().replace("", None) if column.str.contains(r"^\s|\s$|^$").any() else column
+        )
+
+    types = text("magnitude_type")
+    magnitudes = judgements.real_magnitudes(numbers("magnitude"), types, table)
+    found = meaning(columns.get("magnitude", ""))
+    if found and found.field == "scale":
+        scale = pl.when(pl.lit(magnitudes).is_not_null()).then(pl.lit(scale_name(columns["magnitude"])))
+        types = pl.select(scale).to_series()
+    elif "magnitude" in columns and "magnitude_type" not in columns:
+        types = scales_in_values(rows[columns["magnitude"]])
+    event_types = text("event_type")
+    is_deleted = text("status").is_in(["deleted", "Deleted", "DELETED"]).fill_null(False)
+    return pl.DataFrame(
+        {
+            "event_id": text("event_id"),
+            "latitude": coordinates("latitude", "s"),
+            "longitude": coordinates("longitude", "w"),
+            "depth_km": judgements.depths_in_km(numbers("depth_km"), table, options),
+            "magnitude": magnitudes,
+            "magnitude_type": types,
+            "event_type": event_types,
+            "quality": text("quality"),
+            "is_earthquake": ~(is_known_non_earthquake(event_types) | is_deleted),
+        }
+    )
+
+
+def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:
+    """An id identifies an event only where it is unique, and is not the row's number."""
+    if ids.null_count() == len(ids):
+        return ids
+    if not is_trusted and judgements.is_row_counter(ids):
+        table.notes.append("its ids only count the rows, so events get ids made from their values")
+        return ids.clear(len(ids))
+    if ids.head(100).str.contains(r"^\d+\.0$").any():  # Whole numbers that passed through floats.
+        ids = ids.str.strip_suffix(".0")
+    ids = ids.set(ids.is_in(["None", "null", "NULL", "NaN", "nan", "NA", "-"]).fill_null(False), None)
+    known = ids.drop_nulls()
+    if known.hash().n_unique() == len(known):
+        return ids
+    is_repeated = ids.is_duplicated() & ids.is_not_null()
+    table.notes.append(
+        f"{is_repeated.sum():,} rows share their id with another, and get ids made from their values"
+    )
+    return ids.set(is_repeated, None)
+
+
+def _tidy_positions(events: pl.DataFrame, table: Table) -> pl.DataFrame:
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    has_position = ((latitude != 0) | (longitude != 0)) & latitude.is_not_null() & longitude.is_not_null()
+    if 2 * (placed := events.select(has_position.sum()).item()) < events.height:
+        table.warnings.append(f"{events.height - placed:,} events have no position, so no analysis uses them")
+    if (events["longitude"] > 180).any():
+        table.notes.append("longitudes above 180 were moved to the range -180 to 180")
+        longitude = pl.when(longitude > 180).then((longitude - 360).round(10)).otherwise(longitude)
+    return events.with_columns(
+        latitude=pl.when(has_position).then(latitude), longitude=pl.when(has_position).then(longitude)
+    )

@@ -1,0 +1,1 @@
+"""Cells to an origin time in UTC."""

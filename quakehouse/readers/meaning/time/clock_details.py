@@ -1,0 +1,55 @@
+"""Columns beside a time of day that complete it: seconds, milliseconds, and AM or PM."""
+
+import polars as pl
+
+from quakehouse.readers.cells import own_columns
+from quakehouse.readers.meaning.headers import key, meaning
+from quakehouse.readers.meaning.numbers import parse_numbers
+
+MICROSECONDS_IN = {"added_second": 1e6, "millisecond": 1e3}
+TO_THE_MINUTE = r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*$"
+DETAILS = (*MICROSECONDS_IN, "am_pm")
+
+
+def find_details(rows: pl.DataFrame, chosen: dict[str, str]) -> dict[str, str]:
+    """The headers that follow the chosen clock, by what they add to it."""
+    last = next((chosen[field] for field in ("second", "minute", "time") if field in chosen), None)
+    headers, found = own_columns(rows), {}
+    if last is None:
+        return {}
+    clock = rows[last].head(1000).cast(pl.String)
+    for header in headers[headers.index(last) + 1 :][:3]:
+        name, sample = key(header), rows[header].head(1000).cast(pl.String).drop_nulls()
+        if header in chosen.values() or sample.is_empty():
+            break
+        if (named := meaning(header)) and named.field == "second":
+            if not (clock.str.contains(TO_THE_MINUTE).all() and _all_below(sample, 61)):
+                break
+            found["added_second"] = header
+        elif name.startswith(("msec", "millisec")) or (name == "ms" and (parse_numbers(sample) > 10).any()):
+            if clock.str.contains(r"[.,]\d*[1-9]\d*Z?\s*$").any() or not _all_below(sample, 1000):
+                break
+            found["millisecond"] = header
+        elif sample.str.strip_chars().str.to_uppercase().is_in(["AM", "PM"]).all():
+            found["am_pm"] = header
+        else:
+            break
+    return found
+
+
+def _all_below(sample: pl.Series, limit: int) -> bool:
+    """Larger numbers count time from some start, and are no part of the clock."""
+    return bool(parse_numbers(sample).fill_nan(None).is_between(0, limit, "left").all())
+
+
+def add_details(local: pl.Series, rows: pl.DataFrame, columns: dict[str, str]) -> pl.Series:
+    time = pl.lit(local)
+    for detail, size in MICROSECONDS_IN.items():
+        if detail in columns:
+            count = (parse_numbers(rows[columns[detail]]).fill_null(0) * size).round()
+            time += pl.duration(microseconds=pl.lit(count).cast(pl.Int64, strict=False))
+    if "am_pm" in columns:
+        half, hour = rows[columns["am_pm"]].str.strip_chars().str.to_uppercase(), local.dt.hour()
+        shift = ((half == "PM") & (hour < 12)).cast(pl.Int64) - ((half == "AM") & (hour == 12)).cast(pl.Int64)
+        time += pl.duration(hours=12 * pl.lit(shift).fill_null(0), time_unit="us")
+    return pl.select(time).to_series()

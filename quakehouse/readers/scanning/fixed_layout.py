@@ -1,0 +1,80 @@
+"""What the readers of one-line records share."""
+
+import re
+from collections.abc import Callable, Iterator
+
+import polars as pl
+
+from quakehouse.readers.cells import LINE, PROBLEM, ReadOptions, Table
+from quakehouse.readers.scanning.lines import blocks, misshapen
+from quakehouse.readers.scanning.sources import Source
+
+TEXT = pl.col("text")
+
+
+def mostly_match(source: Source, pattern: str) -> bool:
+    lines = source.data_lines
+    return bool(lines) and 2 * sum(re.match(pattern, line) is not None for line in lines) >= len(lines)
+
+
+def columns(first: int, last: int) -> pl.Expr:
+    """The characters of a line, counted from 1 and with both ends, as formats are specified."""
+    return TEXT.str.slice(first - 1, last - first + 1)
+
+
+def number(text: pl.Expr) -> pl.Expr:
+    return text.str.strip_chars().cast(pl.Float64, strict=False)
+
+
+def degrees(whole: pl.Expr, minutes: pl.Expr) -> pl.Expr:
+    """The minutes take the sign of the degrees, which may be written `- 7` or `-0`."""
+    size = number(whole.str.replace("-", " ", literal=True)) + minutes / 60
+    return pl.when(whole.str.contains("-", literal=True)).then(-size).otherwise(size).round(6)
+
+
+def record_table(
+    source: Source,
+    options: ReadOptions,
+    shape: str,
+    name: str,
+    split: Callable[[pl.DataFrame], pl.DataFrame],
+    last_shape: str = "",
+) -> Table:
+    """A table of the lines that match the pattern `shape`. `split` adds a line's fields as columns.
+
+    A last line that nothing ends must match `last_shape` too, or it counts as cut short.
+    """
+    table = Table([], timezone="UTC")
+
+    def batches() -> Iterator[pl.DataFrame]:
+        count, last = 0, ""
+        for block in blocks(source, options.encoding, table.warnings):
+            reason = pl.format(f"not a {name} record: '{{}}'", TEXT.str.head(60))
+            is_cut = (pl.col(LINE) == block.open_line) & ~TEXT.str.contains(last_shape)
+            problem = misshapen(~TEXT.str.contains(shape) | is_cut, reason, block)
+            lines = block.data_lines().with_columns(problem.alias(PROBLEM))
+            count, last = count + lines.height, block.text[-200:]
+            yield split(lines).select(pl.exclude("text", LINE, PROBLEM), LINE, PROBLEM)
+        _check_footer(source.preview, last, count, table)
+
+    table.batches = batches()
+    return table
+
+
+def split_on_spaces(text: pl.Series, headers: list[str]) -> pl.DataFrame:
+    from pyarrow import compute  # It splits faster than a pattern does.
+
+    spaced = text.str.replace_all(",", " ", literal=True).str.strip_chars()
+    cells = pl.Series(compute.utf8_split_whitespace(spaced.to_arrow()))
+    return pl.DataFrame({name: cells.list.get(at, null_on_oob=True) for at, name in enumerate(headers)})
+
+
+def _check_footer(start: str, end: str, count: int, table: Table) -> None:
+    """The Southern California data center closes each listing with its number of rows."""
+    if footer := re.search(r"Number of (?:rows returned|events): *(\d+)", end):
+        if int(footer[1]) != count:
+            table.warnings.append(
+                f"its footer counts {int(footer[1]):,} rows but it holds {count:,}; it may be incomplete"
+            )
+    elif "(SCEDC) holdings" in start:
+        table.warnings.append("it lacks the closing count of rows, so the download may have been cut short")

@@ -1,0 +1,1 @@
+"""The analyses that a study can ask for: one module each, which defines `ANALYSIS`."""

@@ -1,0 +1,101 @@
+"""[b_value]: b and a, overall and by year, and the tests of whether b varies (Smyth and Mori 2009)."""
+
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from quakehouse.analytics.histogram import lowest_step
+from quakehouse.analytics.magnitudes import at_least, from_steps
+from quakehouse.studies.analyses.b_value import tasks
+from quakehouse.studies.analyses.b_value.settings import BValueSettings
+from quakehouse.studies.analyses.b_value.verdict import finish
+from quakehouse.studies.analyses.contract import Analysis, Plan
+from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
+from quakehouse.studies.analyses.periods import calendar_years, cut_period, rolling_stride, rows_between
+from quakehouse.studies.selection.selection import Selection
+
+
+def plan(settings: BValueSettings, selection: Selection) -> Plan:
+    thresholds, start, notes = _settle_mc(settings, selection)
+    notes += magnitude_notes(selection, min(thresholds))
+    step, end = selection.step, selection.end
+    overall, years = cut_period(selection, "all", start, end), calendar_years(selection, start)
+    # An estimated Mc means nothing on a handful of events; a stated one is the user's to judge.
+    fewest = settings.min_events if settings.mc is None or selection.adapt else 2
+    used: dict[str, Any] = {"mc": thresholds, "min_difference": settings.min_difference or step}
+    if settings.completeness or "weichert" in settings.methods:
+        used["methods"] = list(dict.fromkeys([*settings.methods, "weichert"]))
+        used["completeness"] = _completeness_table(settings, selection)
+    if settings.window_events and settings.stride_events is None:
+        events = int(at_least(overall.magnitudes, min(thresholds)).sum())
+        used["stride_events"] = rolling_stride(events, settings.window_events, notes)
+    settings = settings.model_copy(update=used)
+
+    work: list[partial[Any]] = []
+    common = step, settings, selection.seed
+    for mc in thresholds:
+        work.append(partial(tasks.compare_years, years, mc, *common))
+        if settings.fits:
+            work.append(partial(tasks.estimate, [overall], fewest, mc, *common))
+            work.append(partial(tasks.estimate, years, settings.min_events, mc, *common))
+        if settings.fits and settings.window_events:
+            times = selection.events["time"][rows_between(selection, start, end)]
+            work.append(partial(tasks.rolling, times, overall.magnitudes, mc, step, settings))
+        for date in settings.split or []:
+            spans = (min(start, date), date), (date, max(date, end))
+            before, after = (cut_period(selection, "all", *span) for span in spans)
+            work.append(partial(tasks.compare_halves, before, after, mc, step, settings.min_events))
+    if settings.completeness:
+        catalog = selection.days, selection.rounded_magnitudes
+        work.append(partial(tasks.weichert, *catalog, settings.completeness, end, selection.holes, step))
+    parameters = settings.model_dump() | {"step": step, "start": start, "end": end}
+    return Plan(parameters, work, partial(finish, settings), notes)
+
+
+def _completeness_table(settings: BValueSettings, selection: Selection) -> list[tuple[datetime, float]]:
+    """A stated date may precede the first event, as silence is an observation, but not the study's start."""
+    if settings.completeness:
+        least = selection.filter.min_magnitude
+        return [
+            (
+                max(since, selection.filter.start or since),
+                magnitude if least is None else max(magnitude, least),
+            )
+            for since, magnitude in settings.completeness
+        ]
+    table: dict[datetime, float] = {}
+    # A lower Mc, from a few recent years, is the least sure, and its many small events would decide b.
+    for magnitude in sorted({max(mc, selection.mc) for mc in selection.completeness.mc.tolist()}):
+        if since := selection.complete_since(magnitude):
+            table.setdefault(since, magnitude)
+    return list(table.items())
+
+
+def _settle_mc(settings: BValueSettings, selection: Selection) -> tuple[list[float], datetime, list[str]]:
+    """The values of Mc to use, the start of the period, and what the user should know of them."""
+    stated, start, notes = settings.mc or [selection.mc], selection.start, []
+    if settings.mc is None or selection.adapt:
+        if too_low := [mc for mc in stated if mc < selection.mc]:
+            notes.append(f"Mc {_listed(too_low)} was raised to the catalog's completeness, {selection.mc}.")
+        stated = [max(mc, selection.mc) for mc in stated]
+        start = selection.complete_since(min(stated)) or start
+        if start > selection.start:
+            notes.append(
+                f"b starts on {start:%Y-%m-%d}, since when the catalog is complete at M{min(stated)}."
+            )
+    elif doubtful := [mc for mc in stated if selection.complete_since(mc) != start]:
+        notes.append(f"The period doesn't look complete at Mc {_listed(doubtful)}; missing events lower b.")
+    on_step = from_steps([lowest_step(mc, selection.step) for mc in stated], selection.step).tolist()
+    notes += [
+        f"Mc {mc} is used as {used}, since the magnitudes are {selection.step} apart."
+        for mc, used in zip(stated, on_step, strict=True)
+        if abs(mc - used) > 1e-6
+    ]
+    return list(dict.fromkeys(on_step)), start, notes
+
+
+def _listed(magnitudes: list[float]) -> str:
+    return ", ".join(map(str, magnitudes))
+
+
+ANALYSIS = Analysis("b_value", BValueSettings, plan)

@@ -1,0 +1,67 @@
+"""What an analysis gives to `refresh`.
+
+An analysis turns its section of a study, and the study's selection, into a plan: settled parameters and
+pure tasks. The tasks' arguments are the run's input fingerprint, so a run is repeated exactly when one of
+them changes, and a task can run on any thread or Dask worker.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import polars as pl
+from pydantic import Field
+
+from quakehouse.studies.definition.settings import Section
+
+if TYPE_CHECKING:
+    from quakehouse.studies.selection.selection import Selection
+
+# Far more resamples or simulations than any error or p-value needs; a slip of the hand would run for days.
+MAX_DRAWS = 100_000
+Count = Annotated[int, Field(ge=1, le=10**9)]
+
+
+@dataclass
+class Outcome:
+    """Rows for result tables, without `study` and `run_id`. Absent columns, NaN and infinity become NULL."""
+
+    tables: dict[str, pl.DataFrame] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    summary: str = ""  # One or two sentences for the end of `refresh`.
+
+
+def concatenate(outcomes: Sequence[Outcome]) -> Outcome:
+    names = dict.fromkeys(name for outcome in outcomes for name in outcome.tables)
+    return Outcome(
+        {
+            name: pl.concat([o.tables[name] for o in outcomes if name in o.tables], how="diagonal_relaxed")
+            for name in names
+        },
+        [note for outcome in outcomes for note in outcome.notes],
+        " ".join(outcome.summary for outcome in outcomes if outcome.summary),
+    )
+
+
+@dataclass
+class Plan:
+    """`tasks` are partials of module-level functions; `finish` receives their results, in order.
+
+    Their arguments may be arrays, frames, numbers, text, times, sections, dataclasses and containers of
+    these; never the selection or a generator. A task makes its generator with `task_generator`.
+    Raising `InsufficientData` in planning, a task or `finish` skips the analysis with that reason.
+    """
+
+    parameters: dict[str, Any]  # Every setting as used, defaults included.
+    tasks: list[partial[Any]]
+    finish: Callable[[list[Any]], Outcome] = concatenate
+    notes: list[str] = field(default_factory=list)  # How the study was adapted to the data.
+
+
+@dataclass(frozen=True)
+class Analysis:
+    name: str  # The section of a study file.
+    settings: type[Section]
+    plan: Callable[[Any, "Selection"], Plan]
+    by_default: bool = True  # Whether a study with no analysis section runs it.

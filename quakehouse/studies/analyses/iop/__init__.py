@@ -1,0 +1,7 @@
+"""[iop]: inter-occurrence periods and recurrence probabilities (Chen and others 2012)."""
+
+from quakehouse.studies.analyses.contract import Analysis
+from quakehouse.studies.analyses.iop.planning import plan
+from quakehouse.studies.analyses.iop.settings import IopSettings
+
+ANALYSIS = Analysis("iop", IopSettings, plan)

@@ -1,0 +1,81 @@
+"""The claim and the headline of an [iop] run."""
+
+from functools import partial
+
+import polars as pl
+
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
+from quakehouse.studies.analyses.contract import Outcome, concatenate
+
+MANY_ZEROS = 0.01
+MIN_OBSERVED = 3
+claim = partial(
+    Claim, "gamma_beats_exponential", "Does the gamma fit the intervals better than the exponential?"
+)
+
+
+def summarise(outcomes: list[Outcome]) -> Outcome:
+    outcome = concatenate(outcomes)
+    if "iop_fit" not in outcome.tables:
+        raise InsufficientData(outcome.tables["iop_summary"]["reason"][0])
+    coarse = outcome.tables["iop_summary"].filter(pl.col("n_zero") > MANY_ZEROS * pl.col("n"))["threshold"]
+    if len(coarse):
+        outcome.notes.append(
+            f"Over 1% of the intervals are zero at thresholds {', '.join(map(str, coarse))}: the times are"
+            " too coarse for those fits, or events are repeated."
+        )
+    # Without its shortest intervals, even a Poisson process looks regular.
+    seems_regular = pl.col("threshold").is_in(coarse.to_list()) & (pl.col("shape") > 1)
+    testable = outcome.tables["iop_fit"].filter(~seems_regular)
+    outcome.tables["claims"] = claim_rows(_gamma_claim(testable))
+    if "recurrence" in outcome.tables:
+        outcome.summary = _recurrence_sentence(outcome.tables["recurrence"])
+    return outcome
+
+
+def _gamma_claim(fits: pl.DataFrame) -> Claim:
+    gamma = fits.filter(distribution="gamma")
+    if gamma.is_empty():
+        evidence = "At every threshold, over 1% of the intervals are zero."
+        return claim(None, "Can't tell: the times are too coarse.", evidence, n_tests=0)
+    p, n_tests, allowance, adjusted = bonferroni(gamma["p_beats_exponential"])
+    supported = adjusted is not None and adjusted <= LEVEL
+    shapes = gamma["shape"].to_numpy()
+    clearest = shapes[gamma["p_beats_exponential"].to_numpy().argmin()]
+    verdict = "No: the plain exponential does as well, as far as these data show."
+    if supported:
+        verdict = (
+            f"Yes: the events are more {'clustered' if clearest < 1 else 'regular'} than chance would give."
+        )
+    passed = (gamma["p_calibrated"] > LEVEL).sum()
+    evidence = (
+        f"Gamma shapes run from {shapes.min():.2f} to {shapes.max():.2f}, where the exponential has 1."
+        f" Of {gamma.height} thresholds, the gamma has the lowest AIC at {gamma['best'].sum()},"
+        f" and passes its own K–S test at {passed or 'none'}."
+    )
+    return claim(supported, verdict, evidence, p, n_tests, allowance, adjusted)
+
+
+def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
+    """The largest magnitude that the record can vouch for, at the horizon whose outcome is most open."""
+    seen = recurrence.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
+    magnitude = seen.max() if len(seen) else recurrence["magnitude"].min()
+    rows = recurrence.filter(magnitude=magnitude, distribution="gamma")
+    row = rows.sort((pl.col("probability") - 0.5).abs(), "horizon_years").row(0, named=True)
+    years = f"{row['horizon_years']:g} year" + "s" * (row["horizon_years"] != 1)
+    chance, low, high, poisson = (
+        _percent(row["probability" + end]) for end in ("", "_low", "_high", "_poisson")
+    )
+    interval = "" if low == high else f"{low} to {high}; "
+    return (
+        f"The unified gamma gives M ≥ {row['magnitude']} within {years} of {row['as_of']:%Y-%m-%d}"
+        f" a chance of {chance} ({interval}plain Poisson {poisson})."
+    )
+
+
+def _percent(probability: float) -> str:
+    """Never 0% or 100%: the model knows no certainty."""
+    if probability > 0.99:
+        return "over 99%"
+    return "under 1%" if probability < 0.01 else f"{probability:.0%}"

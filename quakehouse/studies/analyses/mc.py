@@ -1,0 +1,132 @@
+"""[mc]: the magnitude of completeness, overall, by year and in rolling windows."""
+
+from dataclasses import asdict
+from functools import partial
+from typing import Annotated, Any
+
+import polars as pl
+from pydantic import Field, NonNegativeInt
+
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.completeness import estimate_mc, rolling_mc, scan_mc
+from quakehouse.analytics.completeness.search import MAX_RESIDUAL, McMethod
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, shortage
+from quakehouse.analytics.seeds import task_generator
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.contract import MAX_DRAWS, Analysis, Count, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
+from quakehouse.studies.analyses.periods import (
+    Period,
+    calendar_years,
+    cut_period,
+    rolling_stride,
+    to_frame,
+    with_constants,
+    with_window_times,
+)
+from quakehouse.studies.definition.settings import OneOrMore, Section
+from quakehouse.studies.selection.selection import Selection
+
+NAMES = {
+    "max_curvature": "maximum curvature",
+    "goodness_of_fit": "goodness of fit",
+    "ks": "K–S",
+    "b_stability": "b-stability",
+}
+
+
+class McSettings(Section):
+    """The magnitude of completeness: overall, by year and in rolling windows."""
+
+    methods: OneOrMore[McMethod] = Field(default=["max_curvature", "goodness_of_fit", "ks"])
+    """The methods to use; also b_stability."""
+    correction: Annotated[float, Field(ge=-1, le=2)] = 0.0
+    """Added to the maximum curvature; 0.2 is common."""
+    max_residual: Annotated[float, Field(gt=0, lt=1)] = MAX_RESIDUAL
+    """Goodness of fit takes the first candidate whose residual is under this: 0.1 or 0.05."""
+    min_events: Annotated[int, Field(ge=2)] = MIN_EVENTS
+    """Fewest events that a candidate must leave."""
+    bootstraps: Annotated[int, Field(ge=0, le=MAX_DRAWS)] = 200
+    """Resamples for mc_std; 0 for none."""
+    window_events: Annotated[int, Field(ge=2)] = 500
+    """Events in a rolling window."""
+    stride_events: Count | None = None
+    """Events by which the window moves. Default: 10, or as many as keep to 6,000 windows."""
+    average_windows: Count = 51
+    """Windows in the centred moving average."""
+    error_windows: NonNegativeInt = 100
+    """Rolling windows, evenly spaced, that get an mc_std."""
+
+
+def plan(settings: McSettings, selection: Selection) -> Plan:
+    magnitudes, step, seed = selection.rounded_magnitudes, selection.step, selection.seed
+    if reason := shortage(Histogram.of(magnitudes, step), settings.min_events):
+        raise InsufficientData(reason)
+    notes = magnitude_notes(selection, None)
+    if settings.stride_events is None:
+        stride = rolling_stride(magnitudes.size, settings.window_events, notes)
+        settings = settings.model_copy(update={"stride_events": stride})
+    periods = [cut_period(selection, "all", selection.start, selection.end)]
+    periods += calendar_years(selection, selection.start)
+    tasks = [partial(_by_period, periods, step, settings, seed)]
+    if magnitudes.size >= settings.window_events:
+        times = selection.events["time"]
+        tasks += [partial(_rolling, times, magnitudes, step, m, settings, seed) for m in settings.methods]
+    else:
+        notes.append(
+            f"No rolling Mc: a window needs {settings.window_events:,} events, of {magnitudes.size:,}."
+        )
+    return Plan(settings.model_dump() | {"step": step}, tasks, _finish, notes)
+
+
+def _by_period(periods: list[Period], step: float, settings: McSettings, seed: int) -> Outcome:
+    rows, scans = [], []
+    for period in periods:
+        for method in settings.methods:
+            rng = task_generator(seed, "mc", method, period.kind, period.start)
+            estimate = estimate_mc(period.magnitudes, method, step=step, rng=rng, **_rule(settings))
+            rows.append(period.columns | {"method": method} | asdict(estimate))
+        scan = scan_mc(period.magnitudes, step=step, min_events=settings.min_events)
+        scans.append(with_constants(scan, **period.columns))
+    return Outcome({"mc": _flagged(to_frame(rows), step, settings), "mc_scan": pl.concat(scans)})
+
+
+def _rolling(
+    times: pl.Series, magnitudes: FloatArray, step: float, method: McMethod, settings: McSettings, seed: int
+) -> Outcome:
+    window = settings.model_dump(
+        include={"window_events", "stride_events", "average_windows", "error_windows"}
+    )
+    rng = task_generator(seed, "mc", method, "rolling")
+    windows = rolling_mc(magnitudes, method, step=step, rng=rng, **window, **_rule(settings))
+    rows = with_window_times(windows, times).with_columns(
+        method=pl.lit(method),
+        reason=pl.when(pl.col("mc").is_null()).then(pl.lit("Too few events, or all in one bin.")),
+    )
+    return Outcome({"mc": _flagged(rows, step, settings)})
+
+
+def _rule(settings: McSettings) -> dict[str, Any]:
+    return settings.model_dump(include={"min_events", "correction", "max_residual", "bootstraps"})
+
+
+def _flagged(rows: pl.DataFrame, step: float, settings: McSettings) -> pl.DataFrame:
+    limits = {"goodness_of_fit": settings.max_residual, "b_stability": 1.0}
+    return rows.with_columns(
+        passed=pl.col("misfit") < pl.col("method").replace_strict(limits, default=None), step=step
+    )
+
+
+def _finish(parts: list[Outcome]) -> Outcome:
+    outcome = concatenate(parts)
+    overall = outcome.tables["mc"].filter(period="all")
+    found = [f"{mc} by {NAMES[method]}" for method, mc in overall.drop_nulls("mc")["method", "mc"].rows()]
+    if not found:
+        raise InsufficientData(overall["reason"][0])
+    outcome.summary = f"Mc is {', '.join(found)}."
+    for method in overall.filter(passed=False)["method"]:
+        outcome.notes.append(f"No candidate passes by {NAMES[method]}; its Mc is the one that comes nearest.")
+    return outcome
+
+
+ANALYSIS = Analysis("mc", McSettings, plan)

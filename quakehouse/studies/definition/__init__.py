@@ -1,0 +1,1 @@
+"""A study's TOML: where it comes from, and what its keys may hold."""

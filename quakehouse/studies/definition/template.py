@@ -1,0 +1,77 @@
+"""The keys of a study file, read from its model: for a commented starter file and for the reference."""
+
+import json
+import tomllib
+from collections.abc import Iterator
+from datetime import date
+from functools import reduce
+from pathlib import Path
+from typing import Any, NamedTuple, get_args
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from quakehouse.studies.definition.declustering import Method
+from quakehouse.studies.definition.settings import Section
+
+EXAMPLE_VALUES = Path(__file__).parents[2] / "data" / "example_values.toml"
+PREAMBLE = """\
+# A quakehouse study. Run it with: quakehouse refresh FILE
+# Only `name` is required; a key left out gets a default that suits the data.
+# With no analysis section, the default analyses run. With any, only those run.
+"""
+
+
+class Key(NamedTuple):
+    name: str
+    default: str | None  # As TOML; None where it comes from the data.
+    description: str
+
+
+def study_keys(model: type[BaseModel], header: str = "") -> Iterator[tuple[str, list[Key]]]:
+    """Each section's header, such as `[select]`, with its keys. The top level comes first, and has none."""
+    fields = {field.alias or name: field for name, field in model.model_fields.items()}
+    nested = {name: inner for name, field in fields.items() if (inner := _section_in(field.annotation))}
+    yield header, [_key(name, field) for name, field in fields.items() if name not in nested]
+    for name, inner in nested.items():
+        # A section inside another may be repeated.
+        yield from study_keys(inner, f"[[{header.strip('[]')}.{name}]]" if header else f"[{name}]")
+
+
+def starter_study(model: type[BaseModel], name: str) -> str:
+    examples = tomllib.loads(EXAMPLE_VALUES.read_text(encoding="utf-8"))
+    lines = [PREAMBLE, f"name = {_as_toml(name)}"]
+    for header, keys in study_keys(model):
+        own_examples = examples
+        if header:
+            lines += ["", header if header == "[select]" else f"# {header}"]
+            own_examples = reduce(
+                lambda table, part: table.get(part, {}), header.strip("[]").split("."), examples
+            )
+        for key in keys:
+            if header or key.name != "name":
+                setting = f"{key.name} = {key.default or _as_toml(own_examples[key.name])}"
+                lines.append(f"# {setting:<36} # {key.description}")
+    return "\n".join(lines) + "\n"
+
+
+def _section_in(annotation: Any) -> type[Section] | None:
+    """The section that a key holds, alone or in a list. A declustering method counts as a plain value."""
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        return None if issubclass(annotation, Method) else annotation
+    return next(filter(None, map(_section_in, get_args(annotation))), None)
+
+
+def _key(name: str, field: FieldInfo) -> Key:
+    default = None if field.is_required() else field.get_default(call_default_factory=True)
+    return Key(
+        name, None if default is None else _as_toml(default), " ".join((field.description or "").split())
+    )
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    if isinstance(value, date):
+        return value.isoformat()
+    return json.dumps(value.method if isinstance(value, Method) else value, ensure_ascii=False)

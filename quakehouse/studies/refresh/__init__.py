@@ -1,0 +1,1 @@
+"""`refresh`: what is out of date is planned, computed and stored."""

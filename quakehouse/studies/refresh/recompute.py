@@ -1,0 +1,167 @@
+"""Brings studies up to date: plans every analysis, computes those whose inputs changed, and stores them."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+
+from duckdb import DuckDBPyConnection
+
+from quakehouse.analytics.decluster.clusters import Clusters
+from quakehouse.errors import InsufficientData, StudyError, suggest
+from quakehouse.progress import log, track
+from quakehouse.studies.analyses.registry import parse_study, sections_to_run
+from quakehouse.studies.definition.declustering import STANDARD_METHODS
+from quakehouse.studies.definition.sources import StudySource
+from quakehouse.studies.definition.study import Study
+from quakehouse.studies.refresh import cluster_tables, result_tables, workers
+from quakehouse.studies.refresh.runs import Run, abandoned_run, plan_run
+from quakehouse.studies.selection.catalog_view import CatalogView, load_earthquakes
+from quakehouse.studies.selection.lookup import select_events
+from quakehouse.studies.selection.selection import Selection
+from quakehouse.warehouse.catalogs.names import catalog_names
+from quakehouse.warehouse.storage.store_file import StoreFile
+
+
+@dataclass
+class StudyWork:
+    source: StudySource
+    study: Study
+    selection: Selection | None = None
+    notes: list[str] = field(default_factory=list)
+    methods: set[str] = field(default_factory=set)
+    unchanged: list[str] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+
+
+@dataclass
+class CatalogWork:
+    name: str
+    studies: list[StudyWork] = field(default_factory=list)
+    view: CatalogView | None = None
+    stored_methods: set[str] = field(default_factory=set)
+
+
+def recompute(
+    store_file: StoreFile, sources: Sequence[StudySource], *, force: bool, scheduler: str | None
+) -> tuple[list[str], set[int]]:
+    """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
+    with ExitStack() as stack:
+        connection = stack.enter_context(store_file.read())
+        catalogs = _by_catalog(sources, catalog_names(connection))
+        local = stack.enter_context(workers.threads())
+        executor = stack.enter_context(workers.cluster(scheduler)) if scheduler else local
+        for catalog in catalogs:
+            _start_catalog(connection, catalog, local, executor, force=force)
+        studies = [work for catalog in catalogs for work in catalog.studies]
+        _finish([run for work in studies for run in work.runs])
+        for view in filter(None, (catalog.view for catalog in catalogs)):
+            for method in STANDARD_METHODS:
+                view.decluster(method)
+    with store_file.write() as connection:
+        run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
+        cluster_tables.delete_unused_clusters(connection)
+    return [work.study.name for work in studies], run_ids
+
+
+def _by_catalog(sources: Sequence[StudySource], known: list[str]) -> list[CatalogWork]:
+    by_name: dict[str, StudyWork] = {}
+    for source in sources:
+        study = parse_study(source.definition, source.label)
+        catalog = source.catalog or study.catalog or (known[0] if len(known) == 1 else None)
+        if catalog is None:
+            raise StudyError(
+                f"{source.label} names no catalog, and the store has several ({', '.join(known)}); "
+                "pass --catalog, or set `catalog` in the study."
+            )
+        if catalog not in known:
+            raise StudyError(
+                f"{source.label}: the store has no catalog {catalog!r}; {suggest(catalog, known)}"
+            )
+        work = StudyWork(source, study.model_copy(update={"catalog": catalog}))
+        if by_name.setdefault(study.name, work).study != work.study:
+            raise StudyError(f"Two different studies are named {study.name!r}; rename one.")
+    catalogs = [CatalogWork(name, [w for w in by_name.values() if w.study.catalog == name]) for name in known]
+    return [catalog for catalog in catalogs if catalog.studies]
+
+
+def _start_catalog(
+    connection: DuckDBPyConnection, catalog: CatalogWork, local: Executor, executor: Executor, *, force: bool
+) -> None:
+    events = load_earthquakes(connection, catalog.name)
+    catalog.stored_methods = set() if force else cluster_tables.current_methods(connection, catalog.name)
+
+    def stored_clusters(label: str) -> Clusters | None:
+        if label not in catalog.stored_methods:
+            return None
+        return cluster_tables.load_clusters(connection, catalog.name, label, events)
+
+    if not events.is_empty():
+        catalog.view = CatalogView(events, stored_clusters=stored_clusters)
+        missing = [method for method in STANDARD_METHODS if method.label not in catalog.stored_methods]
+        if missing:
+            log.info("Declustering the %s earthquakes of %s", f"{events.height:,}", catalog.name)
+        for method in missing:
+            local.submit(catalog.view.decluster, method)
+    for work in catalog.studies:
+        last = {} if force else _last_fingerprints(connection, work.study.name)
+        for run in _plan_study(connection, work, catalog.view):
+            if last.get(run.analysis) == run.fingerprint:
+                work.unchanged.append(run.analysis)
+            else:
+                work.runs.append(run)
+                run.start(executor)
+
+
+def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogView | None) -> Iterator[Run]:
+    """Yields each run as soon as it is planned, so that the workers needn't wait for the rest."""
+    study, strict = work.study, not work.source.is_routine
+    try:
+        if view is None:
+            raise StudyError(
+                f"The catalog {study.catalog!r} has no earthquake with a time, a position and a "
+                "magnitude; look at the view `events`, and ingest a file that has them."
+            )
+        work.selection, work.notes = select_events(connection, study, view)
+    except StudyError as error:
+        if strict:
+            raise
+        for analysis, section in sections_to_run(study):
+            yield abandoned_run(analysis, section, study.seed, InsufficientData(str(error)))
+        return
+    view.requested = work.methods
+    for analysis, section in sections_to_run(study):
+        yield plan_run(analysis, section, work.selection, strict=strict)
+
+
+def _last_fingerprints(connection: DuckDBPyConnection, study: str) -> dict[str, str]:
+    query = "SELECT analysis, input_fingerprint FROM runs WHERE study = ? AND status != 'failed'"
+    return dict(connection.execute(query, [study]).fetchall())
+
+
+def _finish(runs: list[Run]) -> None:
+    futures = [future for run in runs for future in run.futures]
+    if futures:
+        names = ", ".join(dict.fromkeys(run.analysis for run in runs if run.futures))
+        with track(f"Computing {names}", len(futures)) as advance:
+            for _ in as_completed(futures):
+                advance(1)
+    for run in runs:
+        run.finish()
+
+
+def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
+    if catalog.view is None:
+        cluster_tables.delete_clusters(connection, catalog.name)
+    else:
+        for method in sorted(catalog.view.declusterings.keys() - catalog.stored_methods):
+            cluster_tables.store_clusters(connection, catalog.name, method, catalog.view)
+    run_ids = []
+    for work in catalog.studies:
+        study = work.study
+        result_tables.store_study(
+            connection, study, work.source.definition, work.selection, work.notes, work.methods
+        )
+        result_tables.retire_runs(connection, study.name, work.unchanged)
+        run_ids += [result_tables.store_run(connection, study, run) for run in work.runs]
+    return run_ids

@@ -1,0 +1,67 @@
+"""One analysis of one study: planned, compared with its last run, and computed."""
+
+from concurrent.futures import Executor, Future
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from quakehouse.errors import InsufficientData, QuakehouseError, StudyError
+from quakehouse.progress import log
+from quakehouse.studies.analyses.contract import Analysis, Outcome, Plan
+from quakehouse.studies.definition.settings import Section
+from quakehouse.studies.refresh.fingerprint import fingerprint
+from quakehouse.studies.selection.selection import Selection
+from quakehouse.version import __version__
+from quakehouse.warehouse.storage.connections import first_line
+
+
+@dataclass
+class Run:
+    analysis: str
+    plan: Plan = field(default_factory=lambda: Plan({}, []))
+    fingerprint: str = ""
+    status: Literal["ok", "skipped", "failed"] = "ok"
+    reason: str | None = None
+    outcome: Outcome = field(default_factory=Outcome)
+    futures: list[Future[Any]] = field(default_factory=list)
+
+    def start(self, executor: Executor) -> None:
+        self.futures = [executor.submit(task) for task in self.plan.tasks]
+
+    def finish(self) -> None:
+        if self.status == "ok":
+            try:
+                self.outcome = self.plan.finish([future.result() for future in self.futures])
+            except Exception as error:
+                self.give_up(error)
+        self.futures, self.plan = [], Plan(self.plan.parameters, [], notes=self.plan.notes)
+
+    def give_up(self, error: Exception) -> None:
+        """Too little data is a skip. Anything else is a failure, which must not cost the other analyses."""
+        self.outcome = Outcome()
+        if isinstance(error, InsufficientData):
+            self.status, self.reason = "skipped", str(error)
+            return
+        log.debug("The analysis %s failed", self.analysis, exc_info=error)
+        cause = first_line(error)
+        self.status = "failed"
+        self.reason = cause if isinstance(error, QuakehouseError) else f"{type(error).__name__}: {cause}"
+
+
+def plan_run(analysis: Analysis, section: Section, selection: Selection, *, strict: bool) -> Run:
+    """With `strict`, a mistake in the study is raised, so that nothing is stored."""
+    run = Run(analysis.name)
+    try:
+        run.plan = analysis.plan(section, selection)
+        run.fingerprint = fingerprint([__version__, selection.seed, run.plan])
+    except Exception as error:
+        if strict and isinstance(error, StudyError):
+            raise
+        return abandoned_run(analysis, section, selection.seed, error)
+    return run
+
+
+def abandoned_run(analysis: Analysis, section: Section, seed: int, error: Exception) -> Run:
+    run = Run(analysis.name, Plan(section.model_dump(), []))
+    run.give_up(error)
+    run.fingerprint = fingerprint([__version__, seed, section, run.reason])
+    return run

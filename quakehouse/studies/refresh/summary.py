@@ -1,0 +1,117 @@
+"""What a refresh found, read back from the store."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+from duckdb import DuckDBPyConnection
+
+from quakehouse.warehouse.output.plain_text import printable, wrapped
+from quakehouse.warehouse.storage.quoting import identifier, literal
+
+SHOWN_NOTES = 3
+# Where a reader should start; the other result tables hold the curves and details behind these.
+MAIN_TABLES = (
+    *("findings", "mc", "b_value", "b_test", "p_value", "iop_summary", "iop_fit", "recurrence"),
+    *("pi_map", "pi_span", "ttf_fit"),
+)
+
+
+@dataclass(frozen=True)
+class RunSummary:
+    study: str
+    analysis: str
+    run_id: int
+    status: str
+    reason: str | None
+    summary: str | None
+    notes: list[str]
+    recomputed: bool
+
+
+@dataclass(frozen=True)
+class RefreshSummary:
+    """`str()` gives what the command prints."""
+
+    runs: list[RunSummary]
+    text: str
+
+    @property
+    def studies(self) -> list[str]:
+        return sorted({run.study for run in self.runs})
+
+    @property
+    def failed(self) -> list[RunSummary]:
+        return [run for run in self.runs if run.status == "failed"]
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def summarise_refresh(
+    connection: DuckDBPyConnection, studies: Sequence[str], new_runs: Collection[int]
+) -> RefreshSummary:
+    names = ", ".join(map(literal, studies))
+    query = (
+        f"SELECT study, analysis, run_id, status, reason, summary, notes FROM runs WHERE study IN ({names})"
+    )
+    rows = connection.execute(f"{query} ORDER BY run_id").fetchall()
+    runs = [RunSummary(*row, row[2] in new_runs) for row in rows]  # type: ignore[call-arg]
+    lines = []
+    for study, (heading, notes) in study_headings(connection).items():
+        own = [run for run in runs if run.study == study]
+        if own and not any(run.recomputed for run in own):
+            lines.append(f"Study {printable(study)} is up to date.")
+        elif own:
+            lines += [heading, *(wrapped("note", note) for note in notes)]
+            if len(own) > 1 and len({run.reason for run in own}) == 1 and own[0].status == "skipped":
+                lines.append(wrapped("all", f"Skipped: {own[0].reason}"))
+            else:
+                lines += [line for run in own for line in _run_lines(run)]
+            lines += _finding_lines(connection, study)
+            lines.append("")
+    if new_runs:
+        lines.append(wrapped("Query", ", ".join(_filled_tables(connection, names)), indent=""))
+    return RefreshSummary(runs, "\n".join(lines).rstrip())
+
+
+def study_headings(connection: DuckDBPyConnection) -> dict[str, tuple[str, list[str]]]:
+    """Each study's selection in a line, and its notes."""
+    query = """
+        SELECT study, catalog, simulated, n, start_time::DATE, end_time::DATE, mc, complete_start::DATE, notes
+        FROM studies JOIN catalogs USING (catalog) ORDER BY study
+    """
+    headings = {}
+    for study, catalog, simulated, n, start, end, mc, since, notes in connection.execute(query).fetchall():
+        heading = f"Study {study}: {n:,} {'simulated ' if simulated else ''}earthquake{'s' * (n != 1)}"
+        heading += f" of catalog {catalog}"
+        heading += f", {start} to {end}; default Mc {mc} from {since}" if n else ""
+        headings[study] = printable(heading), notes
+    return headings
+
+
+def _run_lines(run: RunSummary) -> list[str]:
+    text = (run.summary or "Done.") if run.status == "ok" else f"{run.status.capitalize()}: {run.reason}"
+    lines = [wrapped(run.analysis, text), *(wrapped("", f"Note: {note}") for note in run.notes[:SHOWN_NOTES])]
+    if len(run.notes) > SHOWN_NOTES:
+        lines.append(wrapped("", f"{len(run.notes) - SHOWN_NOTES} more in runs.notes."))
+    return lines
+
+
+def _finding_lines(connection: DuckDBPyConnection, study: str) -> list[str]:
+    query = f"SELECT question, verdict FROM findings WHERE study = {literal(study)} ORDER BY run_id, question"
+    findings = [
+        wrapped("-", f"{question} {verdict}", width=1)
+        for question, verdict in connection.execute(query).fetchall()
+    ]
+    return ["", "  Tested against chance (no finding is a prediction):", *findings] if findings else []
+
+
+def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
+    filled = [
+        table
+        for table in MAIN_TABLES
+        if connection.execute(
+            f"SELECT 1 FROM {identifier(table)} WHERE study IN ({studies}) LIMIT 1"
+        ).fetchall()
+    ]
+    return [*filled, "declustered", "runs"]

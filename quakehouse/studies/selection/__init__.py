@@ -1,0 +1,1 @@
+"""A study's earthquakes in memory, and the defaults that suit them."""

@@ -1,0 +1,82 @@
+"""One catalog's earthquakes in memory, with the declusterings that have been asked of it."""
+
+import threading
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import datetime, time, timedelta
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from quakehouse.analytics.decluster.clusters import Clusters
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.definition.declustering import Method
+
+ORDER = ["time", "magnitude", "latitude", "longitude"]
+
+
+class CatalogView:
+    """`events` is in time order, larger magnitude first. `start` and `end` are the midnights around it."""
+
+    def __init__(
+        self,
+        events: pl.DataFrame,
+        end: datetime | None = None,
+        stored_clusters: Callable[[str], Clusters | None] = lambda label: None,
+    ) -> None:
+        if events.is_empty():
+            raise InsufficientData("The catalog has no earthquake with a time, a position and a magnitude.")
+        self.events = events
+        self.start = datetime.combine(events["time"][0], time.min)
+        self.end = end or datetime.combine(events["time"][-1], time.min) + timedelta(days=1)
+        self.declusterings: dict[str, Clusters] = {}  # By label.
+        self.requested: set[str] = set()
+        self._stored_clusters = stored_clusters
+        self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
+
+    @classmethod
+    def from_frame(cls, frame: pl.DataFrame) -> "CatalogView":
+        """From any frame with time, latitude, longitude and magnitude."""
+        absent = {
+            "record_id": pl.int_range(pl.len()),
+            "event_id": pl.int_range(pl.len()).cast(pl.String),
+            "depth_km": pl.lit(None, pl.Float64),
+            "quality": pl.lit(None, pl.String),
+        }
+        filled = {name: column for name, column in absent.items() if name not in frame.columns}
+        return cls(
+            _in_order(frame.with_columns(pl.col("time").dt.cast_time_unit("us"))).with_columns(**filled)
+        )
+
+    def clusters(self, method: Method) -> Clusters:
+        self.requested.add(method.label)
+        return self.decluster(method)
+
+    def decluster(self, method: Method) -> Clusters:
+        """As `clusters`, but not on a study's behalf."""
+        with self._locks[method.label]:
+            if method.label not in self.declusterings:
+                columns = (
+                    self.events[name].to_numpy() for name in ("time", "longitude", "latitude", "magnitude")
+                )
+                self.declusterings[method.label] = self._stored_clusters(method.label) or method.run(*columns)
+        return self.declusterings[method.label]
+
+    def before(self, date: datetime) -> "CatalogView":
+        """The catalog as it stood at a date. It is declustered afresh."""
+        count = self.events["time"].search_sorted(date, side="left")
+        if not count:
+            raise InsufficientData(f"The catalog has no earthquake before {date:%Y-%m-%d}.")
+        return CatalogView(self.events.head(count), end=min(date, self.end))
+
+
+def load_earthquakes(connection: DuckDBPyConnection, catalog: str) -> pl.DataFrame:
+    query = """
+        SELECT record_id, event_id, time, latitude, longitude, depth_km, magnitude, quality
+        FROM earthquakes WHERE catalog = ?
+    """
+    return _in_order(connection.sql(query, params=[catalog]).pl())
+
+
+def _in_order(events: pl.DataFrame) -> pl.DataFrame:
+    return events.sort(ORDER, descending=[name == "magnitude" for name in ORDER]).rechunk()

@@ -1,0 +1,123 @@
+"""A study's events, and the defaults that suit them. Each default is worked out when first asked for."""
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from quakehouse.analytics import complete_period
+from quakehouse.analytics.arrays import BoolArray, FloatArray, as_days, to_datetime
+from quakehouse.analytics.geometry import Box, bounding_box
+from quakehouse.analytics.holes import find_holes
+from quakehouse.analytics.magnitudes import detect_step, round_to_step
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.definition.declustering import Declustering, GardnerKnopoff
+from quakehouse.studies.selection.catalog_view import CatalogView
+from quakehouse.studies.selection.event_filter import Filter
+
+
+@dataclass(frozen=True)
+class Selection:
+    catalog: CatalogView  # `catalog.events` is the whole catalog; `catalog.clusters(method)` declusters it.
+    filter: Filter = field(default_factory=Filter)
+    seed: int = 0
+    adapt: bool = False  # Whether to bend stated dates and magnitudes to the data, as presets do.
+    given_step: float | None = None
+
+    @cached_property
+    def mask(self) -> BoolArray:
+        """Which rows of `catalog.events` are selected."""
+        return self.filter.mask(self.catalog.events)
+
+    @cached_property
+    def events(self) -> pl.DataFrame:
+        """In time order: record_id, event_id, time, latitude, longitude, depth_km, magnitude, quality."""
+        return self.catalog.events if self.mask.all() else self.catalog.events.filter(self.mask)
+
+    @cached_property
+    def start(self) -> datetime:
+        """The start of the selected period that the catalog covers."""
+        return max(self.catalog.start, self.filter.start or datetime.min)
+
+    @cached_property
+    def end(self) -> datetime:
+        """The end of the selected period that the catalog covers, outside it."""
+        return min(self.catalog.end, self.filter.end or datetime.max)
+
+    @cached_property
+    def days(self) -> FloatArray:
+        """The times of `events`, in days since 1970."""
+        return as_days(self.events["time"].to_numpy())
+
+    @cached_property
+    def step(self) -> float:
+        return self.given_step or detect_step(self.events["magnitude"].to_numpy())
+
+    @cached_property
+    def rounded_magnitudes(self) -> FloatArray:
+        """The magnitudes of `events` at the step. Only Mc, b and p use these."""
+        return round_to_step(self.events["magnitude"].to_numpy(), self.step)
+
+    @cached_property
+    def completeness(self) -> complete_period.CompletenessHistory:
+        return complete_period.completeness_history(self.days, self.rounded_magnitudes)
+
+    @property
+    def mc(self) -> float:
+        """The default Mc: it holds from `complete_start` on, and leaves the most events."""
+        return self.completeness.best_mc
+
+    @property
+    def complete_start(self) -> datetime:
+        return self.complete_since(self.mc) or self.start
+
+    def complete_since(self, magnitude: float) -> datetime | None:
+        """From when the selection is complete at this magnitude; None if it isn't even at its end."""
+        since = self.completeness.complete_since(magnitude)
+        if since is None:
+            return None
+        return self.start if since == -np.inf else max(self.start, to_datetime(since))
+
+    @cached_property
+    def holes(self) -> list[tuple[datetime, datetime]]:
+        """Stretches of the period in which the whole catalog is silent: the events before and after each."""
+        known = self.catalog.events["time"].to_numpy()
+        known = known[known < np.datetime64(self.end)]
+        holes = [(known[i].item(), known[i + 1].item()) for i in find_holes(known)]
+        return [(start, end) for start, end in holes if end > self.start]
+
+    def hole_notes(self, spans: list[tuple[datetime, datetime]], effect: str) -> list[str]:
+        """A note on the longest hole that reaches into one of the spans, if there is one."""
+        holes = [
+            hole for hole in self.holes if any(hole[0] < end and start < hole[1] for start, end in spans)
+        ]
+        if not holes:
+            return []
+        start, end = max(holes, key=lambda hole: hole[1] - hole[0])
+        return [f"The catalog has a hole from {start:%Y-%m-%d} to {end:%Y-%m-%d}; {effect}."]
+
+    @cached_property
+    def box(self) -> Box:
+        """The selected box; else the bounds of the selected events."""
+        given = self.filter.box or self.filter.region_box
+        return given or bounding_box(self.events["longitude"], self.events["latitude"])
+
+    def declustered(self, method: Declustering | None) -> pl.DataFrame:
+        """The selected events that the method keeps when it is run on the whole catalog; all, for None."""
+        if method is None:
+            return self.events
+        return self.catalog.events.filter(self.mask & self.catalog.clusters(method).kept)
+
+    def anchors(self, count: int, lead: timedelta = timedelta(0)) -> pl.DataFrame:
+        """The largest independent mainshocks with `lead` of complete data before them, largest first."""
+        eligible = self.declustered(GardnerKnopoff()).filter(pl.col("time") >= self.complete_start + lead)
+        return eligible.sort("magnitude", descending=True, maintain_order=True).head(count)
+
+    def before(self, date: datetime) -> "Selection":
+        """The selection as it stood at a date: later events reach neither declustering nor any default."""
+        earlier = replace(self, catalog=self.catalog.before(date))
+        if not earlier.mask.any():
+            raise InsufficientData(f"No selected earthquake lies before {date:%Y-%m-%d}.")
+        return earlier

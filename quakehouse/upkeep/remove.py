@@ -1,0 +1,113 @@
+"""`remove`: takes a catalog, an ingested file, a study, a loaded table or a conversion out of the store."""
+
+import os
+
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import InputError, suggest
+from quakehouse.studies.definition.sources import require_study
+from quakehouse.studies.refresh.cluster_tables import delete_clusters, delete_unused_clusters
+from quakehouse.studies.refresh.result_tables import delete_study
+from quakehouse.warehouse.catalogs.after_change import update_merges
+from quakehouse.warehouse.catalogs.ingest import remove_file, remove_records
+from quakehouse.warehouse.catalogs.names import require_catalog
+from quakehouse.warehouse.external.load import remove_table
+from quakehouse.warehouse.joins.conversions import conversion_path
+from quakehouse.warehouse.joins.merges import merged_catalogs
+from quakehouse.warehouse.storage.store_file import StoreFile
+
+# The tables that speak of a catalog, and the columns in which they name one.
+MENTIONS = {
+    "record_matches": "catalog, other_catalog",
+    "match_limits": "catalog, other_catalog",
+    "magnitude_conversions": "catalog, to_catalog",
+    **dict.fromkeys(
+        ["holes", "completeness_periods", "merge_sources", "fetch_windows", "catalogs"], "catalog"
+    ),
+}
+REFRESH = "Run `quakehouse refresh` to bring the results up to date."
+
+
+def remove(
+    store_file: StoreFile,
+    *,
+    catalog: str | None = None,
+    file: str | os.PathLike[str] | int | None = None,
+    study: str | None = None,
+    table: str | None = None,
+    conversion: str | None = None,
+) -> str:
+    """Says what was removed. With `file`, `catalog` only tells which catalog's copy is meant."""
+    if [catalog if file is None else file, study, table, conversion].count(None) != 3:
+        raise InputError(
+            "Say what to remove, with one of --catalog NAME, --file PATH, --study NAME, --table NAME "
+            "and --conversion CATALOG."
+        )
+    with store_file.write() as connection:
+        if study is not None:
+            return _remove_study(connection, study)
+        if table is not None:
+            return remove_table(connection, table)
+        if conversion is not None:
+            return _remove_conversion(connection, conversion)
+        if file is not None:
+            return _remove_file(connection, file, catalog)
+        assert catalog is not None
+        return _remove_catalog(connection, catalog)
+
+
+def _remove_study(connection: DuckDBPyConnection, study: str) -> str:
+    require_study(connection, study)
+    delete_study(connection, study)
+    delete_unused_clusters(connection)
+    return f"Removed the study {study} and its results."
+
+
+def _remove_conversion(connection: DuckDBPyConnection, catalog: str) -> str:
+    known = [name for (name,) in connection.execute("SELECT catalog FROM magnitude_conversions").fetchall()]
+    if catalog not in known:
+        raise InputError(f"The store has no conversion of a catalog {catalog!r}; {suggest(catalog, known)}")
+    connection.execute("DELETE FROM magnitude_conversions WHERE catalog = ?", [catalog])
+    update_merges(connection)
+    return f"Removed the conversion of {catalog}. {REFRESH}"
+
+
+def _remove_file(
+    connection: DuckDBPyConnection, file: str | os.PathLike[str] | int, catalog: str | None
+) -> str:
+    query = "SELECT catalog, count(*) FROM files WHERE regexp_matches(path, '^https?://') GROUP BY 1"
+    downloads = set(connection.execute(query).fetchall())
+    remove_file(connection, file, catalog)
+    # A later fetch must not take a download that is gone for one that is done.
+    for name, _ in downloads - set(connection.execute(query).fetchall()):
+        connection.execute("DELETE FROM fetch_windows WHERE catalog = ?", [name])
+    return f"Removed the file {file}. {REFRESH}"
+
+
+def _remove_catalog(connection: DuckDBPyConnection, catalog: str) -> str:
+    require_catalog(connection, catalog)
+    _refuse_if_needed(connection, catalog)
+    query = "SELECT study FROM studies WHERE catalog = ? ORDER BY 1"
+    studies = [name for (name,) in connection.execute(query, [catalog]).fetchall()]
+    for study in studies:
+        delete_study(connection, study)
+    delete_clusters(connection, catalog)
+    remove_records(connection, catalog)
+    for table, columns in MENTIONS.items():
+        connection.execute(f"DELETE FROM {table} WHERE ? IN ({columns})", [catalog])
+    return f"Removed the catalog {catalog}{' and its studies: ' + ', '.join(studies) if studies else ''}."
+
+
+def _refuse_if_needed(connection: DuckDBPyConnection, catalog: str) -> None:
+    for merged, sources in merged_catalogs(connection).items():
+        if catalog in sources:
+            raise InputError(
+                f"{catalog!r} is a source of the merged catalog {merged!r}; remove that first, "
+                "or merge it again without this source."
+            )
+        for source in sources:
+            if catalog in conversion_path(connection, source)[0]:
+                raise InputError(
+                    f"The merged catalog {merged!r} converts {source!r} to the scale of {catalog!r}; "
+                    f"first run `quakehouse remove --conversion {source}`."
+                )

@@ -1,0 +1,1 @@
+"""A catalog's records: ingest, revisions, health, and what must follow a change."""

@@ -1,0 +1,103 @@
+"""What an ingest understood of each file, in words."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import polars as pl
+
+from quakehouse.readers.parse import ParsedFile
+
+STATES = {"stored": "", "replaced": "; replaces its earlier reading", "dry_run": "; dry run, nothing stored"}
+
+
+@dataclass(frozen=True)
+class IngestReport:
+    path: str
+    catalog: str
+    state: str  # stored, replaced (the same file with other options), unchanged or dry_run
+    format: str
+    n_records: int  # Rows kept.
+    n_revised: int = 0  # Of those, the ones that revise an event of an earlier file.
+    n_rejected: int = 0
+    columns: dict[str, str] = field(default_factory=dict)  # The header that each field was read from.
+    timezone: str = ""
+    start: datetime | None = None
+    end: datetime | None = None
+    not_analysed: dict[str, int] = field(
+        default_factory=dict
+    )  # Rows kept but left out of `earthquakes`, by cause.
+    rejects: list[str] = field(default_factory=list)  # The first few, each with its line and reason.
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return _describe([self])
+
+
+def report_on(file: ParsedFile, catalog: str, state: str, n_revised: int = 0) -> IngestReport:
+    events, rejects = file.content.events, file.content.rejects
+    is_earthquake, has_position = pl.col("is_earthquake"), pl.col("latitude").is_not_null()
+    causes = {
+        "known non-earthquakes": ~is_earthquake,
+        "without a position": is_earthquake & ~has_position,
+        "without a magnitude": is_earthquake & has_position & pl.col("magnitude").is_null(),
+    }
+    counts = events.select(test.sum().alias(cause) for cause, test in causes.items()).row(0, named=True)
+    start, end = events.select(start=pl.col("time").min(), end=pl.col("time").max()).row(0)
+    return IngestReport(
+        path=file.path,
+        catalog=catalog,
+        state=state,
+        format=file.format,
+        n_records=events.height,
+        n_revised=n_revised,
+        n_rejected=rejects.height,
+        columns=file.content.columns,
+        timezone=file.content.timezone,
+        start=start,
+        end=end,
+        not_analysed={cause: count for cause, count in counts.items() if count},
+        rejects=[f"{file.row_name} {line:,}: {reason}" for line, reason, _ in rejects.head(3).iter_rows()],
+        notes=file.notes,
+        warnings=file.warnings,
+    )
+
+
+def summarise(reports: Sequence[IngestReport]) -> str:
+    """The reports in a few lines, with files that were read alike taken together."""
+    alike: dict[object, list[IngestReport]] = {}
+    for report in reports:
+        reading = (report.catalog, report.state, report.format, report.timezone, *report.columns.items())
+        alike.setdefault(reading, []).append(report)
+    return "\n".join(_describe(group) for group in alike.values())
+
+
+def _describe(reports: list[IngestReport]) -> str:
+    first, names = reports[0], [Path(report.path).name for report in reports]
+    title = names[0] if len(names) == 1 else f"{len(names)} files ({names[0]} to {names[-1]})"
+    kept = sum(report.n_records for report in reports)
+    if first.state == "unchanged":
+        return f"{title}: already in catalog {first.catalog!r} ({kept:,} events); nothing changed"
+    notes = list(dict.fromkeys(note for report in reports for note in report.notes))
+    columns = (name if name == header else f"{name}={header}" for name, header in first.columns.items())
+    times = [time for report in reports for time in (report.start, report.end) if time]
+    lines = {
+        "format": "; ".join([first.format, *notes[:6]]),
+        "columns": ", ".join(columns),
+        "time zone": first.timezone,
+        "period": f"{min(times).isoformat(' ', 'seconds')} to {max(times).isoformat(' ', 'seconds')} UTC",
+    }
+    if revised := sum(report.n_revised for report in reports):
+        lines["revised"] = (
+            f"{revised:,} events of earlier files (see event_history); {kept - revised:,} are new"
+        )
+    if causes := sum((Counter(report.not_analysed) for report in reports), Counter[str]()):
+        lines["not analysed"] = ", ".join(f"{count:,} {cause}" for cause, count in causes.items())
+    if rejected := sum(report.n_rejected for report in reports):
+        examples = [example for report in reports for example in report.rejects][:3]
+        lines["set aside"] = f"{rejected:,} (see rejects): " + "; ".join(examples)
+    heading = f"{title}: {kept:,} event{'s' * (kept != 1)} in catalog {first.catalog!r}{STATES[first.state]}"
+    return "\n".join([heading, *(f"  {label + ':':<14}{text}" for label, text in lines.items())])

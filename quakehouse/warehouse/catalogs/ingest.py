@@ -1,0 +1,134 @@
+"""Ingest: read and check every file first, then write once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import InputError
+from quakehouse.progress import log, track
+from quakehouse.readers.meaning.normalise import NoEvents
+from quakehouse.readers.parse import Download, Input, ParsedFile, as_json, find_inputs, read_options
+from quakehouse.warehouse.catalogs.account import IngestReport, report_on, summarise
+from quakehouse.warehouse.catalogs.after_change import catalog_changed
+from quakehouse.warehouse.catalogs.records import add_file, remove_file, remove_files, remove_records
+from quakehouse.warehouse.storage.store_file import StoreFile
+
+__all__ = [
+    "Download",
+    "IngestReport",
+    "NoEvents",
+    "ingest",
+    "read_sources",
+    "remove_file",
+    "remove_records",
+    "store_files",
+    "summarise",
+]
+
+
+def ingest(
+    store_file: StoreFile,
+    sources: Sequence[Any],
+    *,
+    catalog: str = "default",
+    dry_run: bool = False,
+    **reading: Any,
+) -> list[IngestReport]:
+    """Adds files, folders, archives or frames to a catalog, all or none, and reports on each file."""
+    if not catalog.strip():
+        raise InputError("The catalog's name is empty; give one with --catalog.")
+    if not sources:
+        raise InputError("Nothing to ingest; name a file or a folder.")
+    options = read_options(**reading)
+    inputs = find_inputs(sources, options)
+    if dry_run:
+        return [report_on(file, catalog, "dry_run") for file in _parse(inputs)]
+    known: dict[str, IngestReport] = {}
+    if store_file.exists():
+        with store_file.read() as connection:
+            known = _already_stored(connection, catalog, as_json(options))
+    reports = [replace(known[given.sha256], path=given.path) for given in inputs if given.sha256 in known]
+    if files := _parse([given for given in inputs if given.sha256 not in known], may_be_empty=bool(reports)):
+        with store_file.write(create=True) as connection:
+            reports += store_files(connection, files, catalog)
+            catalog_changed(connection, catalog)
+    return reports
+
+
+def read_sources(sources: Sequence[Any], **options: Any) -> list[ParsedFile]:
+    """The first half of `ingest`, with the same options. Raises `NoEvents` if no file holds an event."""
+    return _parse(find_inputs(sources, read_options(**options)))
+
+
+def store_files(
+    connection: DuckDBPyConnection, files: Sequence[ParsedFile], catalog: str
+) -> list[IngestReport]:
+    """The second half of `ingest`. Unless all are `unchanged`, the caller marks the catalog as changed."""
+    reports = []
+    for file in files:
+        query = "SELECT file_id, options FROM files WHERE catalog = ? AND sha256 = ?"
+        earlier = dict(connection.execute(query, [catalog, file.sha256]).fetchall())
+        if file.options in earlier.values():
+            reports.append(report_on(file, catalog, "unchanged"))
+            continue
+        if earlier:
+            remove_files(connection, catalog, list(earlier))
+        merge = add_file(connection, catalog, file)
+        doubts = {
+            "of its ids already belong to events at another time or place": merge.n_clashes,
+            "of its events look like earlier ones that have other ids": merge.n_lookalikes,
+        }
+        for doubt, count in doubts.items():
+            if count:
+                warning = f"{count:,} {doubt}, and both were kept; give each agency its own --catalog"
+                log.warning("%s: %s", Path(file.path).name, warning)
+                file = replace(file, warnings=[*file.warnings, warning])
+        reports.append(report_on(file, catalog, "replaced" if earlier else "stored", merge.pairs.height))
+    return reports
+
+
+def _already_stored(connection: DuckDBPyConnection, catalog: str, options: str) -> dict[str, IngestReport]:
+    query = "SELECT sha256, path, format, n_records FROM files WHERE catalog = ? AND options = ?"
+    return {
+        sha256: IngestReport(path, catalog, "unchanged", format, n_records)
+        for sha256, path, format, n_records in connection.execute(query, [catalog, options]).fetchall()
+    }
+
+
+def _parse(inputs: list[Input], *, may_be_empty: bool = False) -> list[ParsedFile]:
+    """A year with no events doesn't spoil a folder of years, but something must hold events."""
+    if not inputs:
+        return []
+    files, empty = [], []
+    with track(
+        "Reading " + (Path(inputs[0].path).name if len(inputs) == 1 else f"{len(inputs)} files"), len(inputs)
+    ) as advance:
+        for given in inputs:
+            try:
+                files.append(given.parse())
+            except NoEvents as error:
+                empty.append(error)
+            advance(1)
+    if not files and not may_be_empty:
+        raise empty[0]
+    for nothing in empty:
+        log.warning("Passing over %s", nothing)
+    _warn(files)
+    return files
+
+
+def _warn(files: list[ParsedFile]) -> None:
+    names: dict[str, list[str]] = {}
+    for file in files:
+        warnings, rejects = list(file.warnings), file.content.rejects
+        if rejects.height:
+            line, reason, _ = rejects.row(0)
+            count = f"{rejects.height:,} row{'s' * (rejects.height != 1)}"
+            warnings.append(f"{count} set aside in the table rejects ({file.row_name} {line:,}: {reason})")
+        for warning in warnings:
+            names.setdefault(warning, []).append(Path(file.path).name)
+    for warning, (first, *others) in names.items():
+        log.warning("%s%s: %s", first, f" and {len(others)} more" if others else "", warning)

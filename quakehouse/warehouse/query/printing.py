@@ -1,0 +1,103 @@
+"""A query's rows as a table, CSV or JSON, streamed so that a large result needs little memory."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from itertools import chain, islice
+from typing import Any, TextIO
+
+from duckdb import DuckDBPyRelation
+
+from quakehouse.progress import log
+from quakehouse.warehouse.output.plain_text import printable
+from quakehouse.warehouse.storage.quoting import as_spreadsheet_text, identifier, spreadsheet_header
+
+BATCH_ROWS = 10_000
+TERMINAL_ROWS = 200
+FLOATS = ("double", "float")
+NUMBERS = re.compile(r"double|float|decimal|u?(tiny|small|big|huge)?int(eger)?")
+
+
+def write_table(rows: DuckDBPyRelation, out: TextIO) -> None:
+    if rows.columns == ["explain_key", "explain_value"]:
+        out.writelines(f"{plan}\n" for _, plan in rows.fetchall())
+        return
+    is_number = [NUMBERS.fullmatch(kind.id) is not None for kind in rows.types]
+    values = _fetch(rows, lambda column, kind: column if kind in FLOATS else f"{column}::VARCHAR")
+    cells = ([_cell(value) for value in row] for row in values)
+    header = [printable(name) for name in rows.columns]
+    first = list(islice(cells, TERMINAL_ROWS if out.isatty() else BATCH_ROWS))
+    widths = [max(map(_width, column)) for column in zip(header, *first, strict=True)]
+    for row in chain([header, ["-" * width for width in widths]], first, () if out.isatty() else cells):
+        pads = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = (
+            pad + cell if right else cell + pad for cell, pad, right in zip(row, pads, is_number, strict=True)
+        )
+        out.write("  ".join(padded).rstrip() + "\n")
+    if next(cells, None) is not None:
+        log.warning(
+            "Only the first %d rows are shown; pipe the output, or use --output, for all.", TERMINAL_ROWS
+        )
+
+
+def write_csv(rows: DuckDBPyRelation, out: TextIO) -> None:
+    def as_text(column: str, kind: str) -> str:
+        return (
+            as_spreadsheet_text(f"{column}::VARCHAR") if kind in ("varchar", "enum") else f"{column}::VARCHAR"
+        )
+
+    values = _fetch(rows, as_text)
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(map(spreadsheet_header, rows.columns))
+    writer.writerows(values)
+
+
+def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
+    """One array of objects. JSON has no NaN or infinity, so those are null."""
+    columns = ", ".join(
+        (f"CASE WHEN isfinite(#{place}) THEN #{place} END" if kind.id in FLOATS else f"#{place}")
+        + f" AS {identifier(name)}"
+        for place, (name, kind) in enumerate(zip(rows.columns, rows.types, strict=True), 1)
+    )
+    named = rows.project(columns).set_alias("_row")
+    objects = _started(named.project("to_json(_row)::VARCHAR"))
+    out.write("[")
+    for place, (text,) in enumerate(objects):
+        out.write(f"{',' if place else ''}\n{text}")
+    out.write("\n]\n")
+
+
+WRITERS: dict[str, Callable[[DuckDBPyRelation, TextIO], None]] = {
+    "table": write_table,
+    "csv": write_csv,
+    "json": write_json,
+}
+
+
+def _fetch(rows: DuckDBPyRelation, convert: Callable[[str, str], str]) -> Iterator[tuple[Any, ...]]:
+    # Columns are taken by position, since a result may repeat a name.
+    columns = [f"{convert(f'#{place}', kind.id)} AS c{place}" for place, kind in enumerate(rows.types, 1)]
+    return _started(rows.project(", ".join(columns)))
+
+
+def _started(rows: DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
+    """Reads the first rows at once, so that a failing query prints nothing."""
+    values = rows.iter_rows()
+    return chain(list(islice(values, BATCH_ROWS)), values)
+
+
+def _cell(value: str | float | None) -> str:
+    if value is None:
+        return "NULL"
+    return (
+        printable(value)
+        if isinstance(value, str)
+        else repr(float(f"{value:.7g}") if abs(value) < 1e6 else value)
+    )
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else not unicodedata.combining(c) for c in text)

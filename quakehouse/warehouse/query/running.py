@@ -1,0 +1,83 @@
+"""Runs a user's SQL."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection, DuckDBPyRelation
+
+from quakehouse.errors import QueryError
+from quakehouse.progress import log
+from quakehouse.warehouse.storage.connections import is_damage, is_disk_full
+from quakehouse.warehouse.storage.schema import result_tables
+from quakehouse.warehouse.storage.store_file import StoreFile
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+
+@contextmanager
+def run_query(
+    store_file: StoreFile, query: str, parameters: Parameters = None, *, write: bool = False
+) -> Iterator[DuckDBPyRelation | None]:
+    """The rows of the last statement, to be read inside the block. A write lands when the block ends."""
+    with store_file.write() if write else store_file.read() as connection:
+        try:
+            if not connection.extract_statements(query):
+                raise QueryError('The query is empty; try "select * from events limit 5".')
+            if not write:
+                _warn_about_results(connection, query)
+            rows = connection.sql(query) if parameters is None else connection.sql(query, params=parameters)
+            yield None if rows is None or _is_bare_answer(rows, write) else rows
+            if write:
+                _leave_as_found(connection)
+        except duckdb.Error as error:
+            if is_damage(error) or is_disk_full(error):
+                raise
+            raise QueryError(explain_error(error)) from error
+
+
+def _is_bare_answer(rows: DuckDBPyRelation, write: bool) -> bool:
+    """DuckDB answers a statement with no rows, such as DROP or CREATE, with one of these empty columns."""
+    return (rows.columns == ["Success"] or (write and rows.columns == ["Count"])) and not rows.fetchall()
+
+
+def _leave_as_found(connection: DuckDBPyConnection) -> None:
+    try:
+        connection.execute("BEGIN; COMMIT; USE quakehouse_store")
+    except duckdb.TransactionException as error:
+        raise QueryError(
+            "The SQL leaves a transaction open, so nothing was stored; end it with COMMIT."
+        ) from error
+
+
+def warn_if_stale(connection: DuckDBPyConnection) -> None:
+    stale = connection.execute("SELECT kind, name, catalog FROM stale_results ORDER BY ALL").fetchall()
+    if stale:
+        names = [
+            f"study {name}" if kind == "study" else f"the clusters of {catalog}"
+            for kind, name, catalog in stale
+        ]
+        log.warning("Stale results: %s. Run `quakehouse refresh`.", ", ".join(dict.fromkeys(names)))
+
+
+def _warn_about_results(connection: DuckDBPyConnection, query: str) -> None:
+    words = set(re.findall(r"\w+", query.lower()))
+    # Any table may be a user's view of results, so only a query that reads none is spared the check.
+    if words & {"from", "summarize", "pivot", "unpivot", "table"}:
+        warn_if_stale(connection)
+    if words & {*result_tables(), "clusters", "declustered", "findings", "runs"}:
+        new = connection.execute("SELECT catalog FROM catalogs ANTI JOIN studies USING (catalog)").fetchall()
+        for (catalog,) in new:
+            log.warning("The catalog %s has no results yet. Run `quakehouse refresh`.", catalog)
+
+
+def explain_error(error: duckdb.Error) -> str:
+    # DuckDB follows its message with the query and a caret, which need more than one line.
+    message = " ".join(re.split(r"\n\s*(?:LINE \d+|Candidate functions)", str(error))[0].split())
+    if "read-only mode" in message:
+        return "The query would change the store, which is opened read-only; pass --write to allow that."
+    if re.search("Did you mean|Candidate bindings", message):
+        return message
+    return f"{message.rstrip('.!;')}; correct the SQL (`show tables` and `describe NAME` list what there is)."

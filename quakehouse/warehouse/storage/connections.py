@@ -1,0 +1,97 @@
+"""Opens a DuckDB file, and says in a user's words why one can't be opened."""
+
+import errno
+import os
+import re
+import tempfile
+from pathlib import Path
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import StoreError
+from quakehouse.warehouse.storage.migrations import current_format
+from quakehouse.warehouse.storage.quoting import literal
+
+# Without this, DuckDB 2 writes files that DuckDB 1.4 can't open.
+NEW_FILE = "STORAGE_VERSION 'v1.4.0'"
+READ_ONLY = "READ_ONLY"
+READ_WRITE = "READ_WRITE"
+
+
+def attach(path: Path, mode: str) -> DuckDBPyConnection:
+    """A connection whose default database is the file.
+
+    `duckdb.connect(path)` would hand back any instance that this process already has for the path, and
+    that one may still be reading a file that has since been replaced.
+    """
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False})
+    try:
+        spill = Path(tempfile.gettempdir()) / f"quakehouse-{os.urandom(8).hex()}"
+        connection.execute(
+            f"SET temp_directory = {literal(str(spill))}; SET TimeZone = 'UTC';"
+            "SET enable_progress_bar = false;"
+            f"ATTACH {literal(str(path))} AS quakehouse_store (TYPE duckdb, {mode}); USE quakehouse_store"
+        )
+    except duckdb.Error as error:
+        connection.close()
+        raise _explain(path, error) from error
+    return connection
+
+
+def stored_format(connection: DuckDBPyConnection, path: Path) -> int:
+    """The store's format version. Refuses a file that isn't a store, or is from a later release."""
+    try:
+        rows = connection.execute("SELECT format_version, created_by FROM store_format").fetchall()
+    except (duckdb.CatalogException, duckdb.BinderException):
+        rows = []
+    except duckdb.Error as error:
+        raise _explain(path, error) from error
+    version = rows[0][0] if rows else None
+    if not isinstance(version, int) or version < 1:
+        raise StoreError(
+            f"{path} is a DuckDB file but not a quakehouse store; name another file with --store."
+        )
+    if version > current_format():
+        raise StoreError(
+            f"{path} has the newer format version {version}, and this quakehouse reads up to "
+            f"{current_format()}; upgrade quakehouse."
+        )
+    return version
+
+
+def first_line(error: Exception) -> str:
+    return str(error).strip().partition("\n")[0]
+
+
+def is_damage(error: Exception) -> bool:
+    signs = "(?i)corrupt database|computed checksum|could not read enough bytes|failed to deserialize"
+    is_storage = not isinstance(error, duckdb.ProgrammingError | duckdb.DataError)
+    return is_storage and re.search(signs, str(error)) is not None
+
+
+def is_disk_full(error: Exception) -> bool:
+    return any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT))
+
+
+def damaged(path: Path, cause: str) -> StoreError:
+    return StoreError(
+        f"{path} is damaged, or is not a quakehouse store ({cause}); restore it from a backup, "
+        "or name another file with --store."
+    )
+
+
+def _explain(path: Path, error: duckdb.Error) -> StoreError:
+    message = str(error)
+    if re.search("Conflicting lock|Could not set lock|file handle conflict", message):
+        process = re.search(r"PID (\d+)", message)
+        holder = f"another program (process {process[1]})" if process else "another connection"
+        return StoreError(
+            f"{path} is locked: {holder} has it open for writing; close that connection, "
+            "or open it with read_only=True, and try again."
+        )
+    if re.search("Permission denied|Read-only file system", message):
+        return StoreError(f"No permission to open {path}; check the permissions of the file and its folder.")
+    if is_disk_full(error):
+        return StoreError(f"The disk is full, so {path} can't be written; free some space and try again.")
+    return damaged(path, first_line(error))

@@ -1,0 +1,226 @@
+"""The store on disk. Readers and writers never block each other, and a write lands whole or not at all.
+
+DuckDB's own file lock lets one reader shut out every writer, and one writer every reader. So the published
+file is only ever opened read-only: a writer changes a private copy and renames it over the original.
+Writers queue on a lock file beside the store.
+"""
+
+import os
+import shutil
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import duckdb
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import StoreError
+from quakehouse.progress import log
+from quakehouse.warehouse.storage import connections, leftovers, migrations
+from quakehouse.warehouse.storage.connections import attach, first_line, stored_format
+from quakehouse.warehouse.storage.integrity import check_integrity
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
+
+
+class StoreFile:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser().absolute()
+        self._thread = threading.local()
+
+    @property
+    def target(self) -> Path:
+        """The file itself. Renaming over this, not over `path`, keeps a symbolic link a link."""
+        return self.path.resolve()
+
+    def exists(self) -> bool:
+        return self.target.exists()
+
+    @contextmanager
+    def read(self) -> Iterator[DuckDBPyConnection]:
+        """A read-only connection to the last complete state."""
+        self.require_store()
+        self._clean_up_after_crash()
+        with self._explaining_failures():
+            with attach(self.target, connections.READ_ONLY) as connection:
+                if stored_format(connection, self.path) == migrations.current_format():
+                    yield connection
+                    return
+            log.warning("Migrating %s to format version %d", self.path, migrations.current_format())
+            with self.write():
+                pass
+            with attach(self.target, connections.READ_ONLY) as connection:
+                yield connection
+
+    @contextmanager
+    def write(
+        self,
+        *,
+        create: bool = False,
+        initialise: Callable[[DuckDBPyConnection], None] = migrations.initialise,
+    ) -> Iterator[DuckDBPyConnection]:
+        """A connection to a private copy, which replaces the store if the block ends without an error."""
+        if not create:
+            self.require_store()
+        with self.writer_lock(), self._explaining_failures(), ExitStack() as held:
+            held.enter_context(leftovers.temporary(*self._draft_files))
+            original = self._copy_to_draft(held) if self.exists() else None
+            with attach(self._draft, connections.READ_WRITE if original else connections.NEW_FILE) as draft:
+                if original:
+                    migrations.migrate(draft, stored_format(draft, self.path))
+                else:
+                    initialise(draft)
+                yield draft
+                stored_format(draft, self.path)  # A user's SQL must not turn the store into something else.
+                draft.execute("CHECKPOINT quakehouse_store")
+            self._publish(original)
+
+    def verify(self) -> None:
+        """Refuses a store that is damaged anywhere, as every write does."""
+        with self.read() as connection, self.target.open("rb") as file:
+            check_integrity(file, connection)
+
+    @contextmanager
+    def writer_lock(self) -> Iterator[None]:
+        """Keeps other writers waiting. Hold it from a `read` to the `write` that depends on it; it nests."""
+        if getattr(self._thread, "holds_lock", False):
+            yield
+            return
+        self._require_writable()
+        lock = self._lock()
+        with self._explaining_failures():
+            try:
+                lock.acquire(blocking=False)
+            except TimeoutError:
+                log.warning("Waiting for another quakehouse command to finish writing %s", self.path)
+                lock.acquire()
+        self._thread.holds_lock = True
+        try:
+            leftovers.remove(*self._draft_files)
+            yield
+        finally:
+            self._thread.holds_lock = False
+            lock.release()
+
+    def _beside(self, suffix: str) -> Path:
+        return self.target.with_name(f".{self.target.name}.{suffix}")
+
+    @property
+    def _draft(self) -> Path:
+        return self._beside("draft")
+
+    @property
+    def _draft_files(self) -> list[Path]:
+        return [self._beside(f"draft{end}") for end in ("", ".wal", ".wal.checkpoint", ".wal.recovery")]
+
+    def _lock(self) -> "BaseFileLock":
+        from filelock import FileLock  # Slow to import, and a query has no use for it.
+
+        return FileLock(self._beside("lock"), mode=0o666)
+
+    @property
+    def _foreign_log(self) -> Path:
+        return self.target.with_name(f"{self.target.name}.wal")
+
+    def require_store(self) -> None:
+        if not self.exists():
+            raise StoreError(
+                f"There is no store at {self.path}; run `quakehouse ingest FILE` to make one, "
+                "or name yours with --store."
+            )
+        if not self.target.is_file():
+            raise StoreError(f"{self.path} is a folder, not a store; name a file with --store.")
+
+    def _require_writable(self) -> None:
+        folder = self.target.parent
+        if not folder.is_dir():
+            raise StoreError(
+                f"The folder {folder} doesn't exist; make it, or name another store with --store."
+            )
+        if self.exists():
+            self.require_store()
+        # A rename needs no right to the file that it replaces, so a read-only store must be refused here.
+        if not os.access(folder, os.W_OK) or (self.exists() and not os.access(self.target, os.W_OK)):
+            raise StoreError(f"No permission to write {self.path}; it and its folder must both be writable.")
+
+    def _clean_up_after_crash(self) -> None:
+        """A draft is a dead writer's if nobody holds the writers' lock."""
+        if any(path.exists() for path in self._draft_files):
+            with suppress(OSError), self._lock().acquire(blocking=False):
+                leftovers.remove(*self._draft_files)
+
+    def _copy_to_draft(self, held: ExitStack) -> os.stat_result:
+        """Copies the store, and holds a reader's lock on it so that no other program starts to write."""
+        # Closing any descriptor of a file drops the process's locks on it, so this one is closed last.
+        source = held.enter_context(self.target.open("rb"))
+        if self._foreign_log.exists():
+            self._absorb_foreign_log()
+        reader = held.enter_context(attach(self.target, connections.READ_ONLY))
+        stored_format(reader, self.path)
+        check_integrity(source, reader)
+        source.seek(0)
+        original = os.fstat(source.fileno())
+        with open(self._draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as draft:
+            shutil.copyfileobj(source, draft, 1 << 20)
+        return original
+
+    def _absorb_foreign_log(self) -> None:
+        """Another program died with committed changes in its write-ahead log. They must reach the copy."""
+        with attach(self.target, connections.READ_ONLY) as connection:
+            stored_format(connection, self.path)
+        try:
+            with attach(self.target, connections.READ_WRITE) as connection:
+                connection.execute("CHECKPOINT quakehouse_store")
+        except StoreError as error:
+            raise StoreError(
+                f"Another program left unsaved changes in {self._foreign_log}, and they can't be merged "
+                "while the store is open elsewhere; close the other connections and try again."
+            ) from error
+
+    def _publish(self, original: os.stat_result | None) -> None:
+        if original:
+            with suppress(PermissionError):  # Only root may give a file away.
+                os.chown(self._draft, -1, original.st_gid)
+                os.chown(self._draft, original.st_uid, -1)
+            shutil.copystat(self.target, self._draft)
+            os.utime(self._draft)
+        _flush(self._draft)
+        now = self.target.stat() if self.exists() else None
+        if _identity(now) != _identity(original) or self._foreign_log.exists():
+            raise StoreError(
+                f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it and "
+                f"try again. If no program has it open, look for a stray {self._foreign_log.name}."
+            )
+        self._draft.replace(self.target)
+        _flush(self.target.parent)
+
+    @contextmanager
+    def _explaining_failures(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, duckdb.Error) as error:
+            if connections.is_disk_full(error):
+                raise StoreError(
+                    f"The disk is full, and {self.path} is unchanged; free some space (a write needs room "
+                    "for a second copy of the store) and try again."
+                ) from error
+            if isinstance(error, duckdb.Error) and connections.is_damage(error):
+                raise connections.damaged(self.path, first_line(error)) from error
+            if isinstance(error, duckdb.IOException | PermissionError):
+                raise StoreError(f"{first_line(error)}; {self.path} is unchanged.") from error
+            raise
+
+
+def _identity(status: os.stat_result | None) -> tuple[int, int, int] | None:
+    return (status.st_ino, status.st_size, status.st_mtime_ns) if status else None
+
+
+def _flush(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
