@@ -1,10 +1,16 @@
 """The report's sections, in order: one module an analysis, which defines `SECTION`."""
 
-from quakehouse.report.exhibits import Exhibit
-from quakehouse.report.sections import b_value, decluster, earthquakes, iop, maps, mc, omori, p_value, pi, ttf
+from importlib import import_module
+from importlib.util import find_spec
 
-SECTIONS = [
-    module.SECTION for module in (earthquakes, mc, b_value, maps, p_value, decluster, iop, omori, pi, ttf)
+from quakehouse.report.exhibits import Exhibit, Section
+
+ORDER = (
+    *("earthquakes", "forecast", "mc", "b_value", "maps", "profile", "zones", "iop", "rate_change"),
+    *("decluster", "omori", "etas", "p_value", "pi", "ttf"),
+)
+SECTIONS: list[Section] = [
+    import_module(f"{__name__}.{name}").SECTION for name in ORDER if find_spec(f"{__name__}.{name}")
 ]
 CHARTS = {chart.name: chart for section in SECTIONS for chart in section.charts}
 

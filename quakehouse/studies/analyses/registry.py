@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from pydantic import create_model
@@ -10,7 +11,11 @@ from quakehouse.studies.analyses.contract import Analysis
 from quakehouse.studies.definition.settings import Section
 from quakehouse.studies.definition.study import Study, check_study
 
-SECTIONS = ("mc", "b_value", "maps", "p_value", "decluster", "iop", "omori", "pi", "ttf")
+ORDER = (
+    *("forecast", "mc", "b_value", "maps", "profile", "zones", "iop", "rate_change"),
+    *("decluster", "omori", "etas", "p_value", "pi", "ttf"),
+)
+SECTIONS = tuple(name for name in ORDER if find_spec(f"{__package__}.{name}"))
 
 
 def analyses() -> dict[str, Analysis]:

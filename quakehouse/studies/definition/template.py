@@ -14,7 +14,8 @@ from pydantic.fields import FieldInfo
 from quakehouse.studies.definition.declustering import Method
 from quakehouse.studies.definition.settings import Section
 
-EXAMPLE_VALUES = Path(__file__).parents[2] / "data" / "example_values.toml"
+# What a starter file shows for each key that has no fixed default: one file a section.
+EXAMPLE_VALUES = Path(__file__).parents[2] / "data" / "example_values"
 PREAMBLE = """\
 # A quakehouse study. Run it with: quakehouse refresh FILE
 # Only `name` is required; a key left out gets a default that suits the data.
@@ -39,7 +40,9 @@ def study_keys(model: type[BaseModel], header: str = "") -> Iterator[tuple[str, 
 
 
 def starter_study(model: type[BaseModel], name: str) -> str:
-    examples = tomllib.loads(EXAMPLE_VALUES.read_text(encoding="utf-8"))
+    examples: dict[str, Any] = {}
+    for path in EXAMPLE_VALUES.glob("*.toml"):
+        examples |= tomllib.loads(path.read_text(encoding="utf-8"))
     lines = [PREAMBLE, f"name = {_as_toml(name)}"]
     for header, keys in study_keys(model):
         own_examples = examples
