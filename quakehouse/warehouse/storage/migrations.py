@@ -11,7 +11,10 @@ from quakehouse.warehouse.storage import schema
 
 def _to_format_2(connection: DuckDBPyConnection) -> None:
     """Format 2 only adds tables, and columns at the ends of tables."""
-    columns = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE schema_name = 'main' AND NOT internal"
+    columns = """
+        SELECT table_name, column_name, data_type FROM duckdb_columns()
+        WHERE schema_name = 'main' AND NOT internal
+    """
     stored = connection.execute(columns).fetchall()
     with duckdb.connect() as new:
         for name, definition in (schema.sql_files("tables") | schema.sql_files("results")).items():
