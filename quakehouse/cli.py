@@ -19,10 +19,11 @@ from quakehouse.options import (
     StorePath,
     with_reading_options,
 )
-from quakehouse.terminal import Commands, run_as_process
+from quakehouse.overview import CommandsByJob
+from quakehouse.terminal import run_as_process
 
 app = typer.Typer(
-    cls=Commands,
+    cls=CommandsByJob,
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -325,6 +326,20 @@ def report(
         saved = quakehouse.open(store).save_figures(figures, studies or [], format=figure_format)
         print(f"Wrote {len(saved)} figures to {figures}")
     print(f"Wrote {quakehouse.open(store).report(studies or [], output=output)}")
+
+
+@app.command()
+def explore(
+    catalog: Annotated[str | None, Option(metavar="NAME", help="The catalog to open with.")] = None,
+    port: Annotated[int | None, Option(min=0, max=65535, metavar="N", help="Else a free one.")] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the page's address.")] = False,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Explore a catalog on an interactive page in your browser.
+
+    Example: quakehouse explore --catalog usgs
+    """
+    quakehouse.open(store).explore(catalog=catalog, port=port, browser=not no_browser)
 
 
 @app.command()

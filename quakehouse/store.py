@@ -271,6 +271,12 @@ class Store:
 
         return save_figures(self._file, folder, format, _flattened(studies))
 
+    def explore(self, *, catalog: str | None = None, port: int | None = None, browser: bool = True) -> None:
+        """Serves the interactive page on this computer alone, until it is interrupted."""
+        from quakehouse.explorer import serve
+
+        serve(self._file, catalog=catalog, port=port, browser=browser)
+
     def run(
         self,
         *sources: Any,

@@ -5,8 +5,10 @@ import re
 import tomllib
 
 import pytest
+from typer.testing import CliRunner
 
 import quakehouse
+from quakehouse.cli import app
 from quakehouse.studies.analyses.registry import parse_study
 from tests.support import invoke, poisson_catalog
 
@@ -132,3 +134,10 @@ def test_study_lists_shows_and_starts(store, tmp_path):
     assert parse_study(text, "mine").name == "mine"
     assert parse_study(re.sub(r"(?m)^# (?=\[|\w+ = )", "", text), "all keys").select.max_depth_km == 40
     assert "exists already" in invoke(store, "study", "--new", tmp_path / "mine.toml").stderr
+
+
+def test_the_help_lists_every_command_once_under_its_job():
+    text = CliRunner().invoke(app, ["--help"]).stdout
+    listed = re.findall(r"(?m)^  (\w+)  +[A-Z]", text)
+    assert sorted(listed) == sorted(command.callback.__name__ for command in app.registered_commands)
+    assert re.search(r"Bring data in:\n  ingest ", text) and "..." not in text.partition("Options")[2]
