@@ -60,7 +60,13 @@ def test_weichert_where_no_bin_is_empty(magnitudes):
     times = np.datetime64("1970") + np.random.default_rng(0).integers(0, 40 * 365, 3000).astype(
         "timedelta64[D]"
     )
-    ours = weichert_b(times, magnitudes, [(1990, 1.6), (1970, 2.5)], end=datetime(2010, 1, 1))
+    ours = weichert_b(
+        times,
+        magnitudes,
+        [(1990, 1.6), (1970, 2.5)],
+        end=datetime(2010, 1, 1),
+        max_magnitude=magnitudes.max(),
+    )
     table = np.array([[1.55, 1990], [2.45, 1970]])  # Theirs holds the lower edges of bins.
     b, b_std, rate, *_ = peer.estimate_b_weichert(
         magnitudes, times, table, magnitudes.max() + 0.06, last_year=2010

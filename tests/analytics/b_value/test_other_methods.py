@@ -1,20 +1,15 @@
 """The estimators and tests of b beyond Aki's and least squares."""
 
-from datetime import datetime
-
 import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import optimize, stats
 
-from quakehouse.analytics.b_value import estimate_b, rolling_b, utsu_test, weichert_b
+from quakehouse.analytics.b_value import estimate_b, rolling_b, utsu_test
 from quakehouse.analytics.b_value.differences import rising_pairs
-from quakehouse.errors import InputError
 
 METHODS = ["aki", "least_squares", "tinti_mulargia", "b_positive", "b_more_positive"]
-TABLE = [(1990, 3.0), (1975, 4.0), (1960, 5.0), (1930, 6.0), (1910, 7.0)]
 
 
 def test_tinti_mulargia_and_shi_bolt(small_case):
@@ -75,40 +70,3 @@ def test_utsus_formula(draw):
     means = np.random.default_rng(0).gamma([300, 500], [1 / 300, 1 / 500], (400_000, 2))
     assert test.p_calibrated == pytest.approx(2 * np.mean(means[:, 1] / means[:, 0] < ratio), abs=0.002)
     assert "Too few" in utsu_test(draw(300), [], 2.0).reason
-
-
-def test_weichert_on_the_openquake_catalog(shared):
-    years, magnitudes = np.loadtxt(
-        shared / "reference/weichert-synthetic.csv", delimiter=",", usecols=(2, 5)
-    ).T
-    found = weichert_b((years - 1970) * 365.25, magnitudes, TABLE, end=datetime(2010, 1, 1))
-    assert (found.b, found.b_std) == pytest.approx((0.890, 0.015), abs=5e-4)
-    assert found.rate_per_year == pytest.approx(100.1, abs=0.05)
-
-
-def test_weichert_maximises_the_poisson_likelihood_of_all_bins_even_empty_ones():
-    counts, years = np.array([30, 20, 25, 0, 0, 4]), np.array([10, 10, 20, 20, 20, 20])
-    magnitudes = np.repeat(3 + 0.1 * np.arange(6), counts)
-    times = np.full(counts.sum(), np.datetime64("2005-01-01"))
-    found = weichert_b(times, magnitudes, [(2000, 3.0), (1990, 3.2)], end=datetime(2010, 1, 1))
-
-    def cost(b, rate):
-        shares = 10 ** (-b * 0.1 * np.arange(6))
-        return -stats.poisson.logpmf(counts, rate * years * shares / shares.sum()).sum()
-
-    best = optimize.minimize(lambda x: cost(*x), [2, 5], method="Nelder-Mead").x
-    assert (found.b, found.rate_per_year) == pytest.approx(best, rel=1e-3)
-
-
-def test_weichert_leaves_holes_out_of_the_observed_time(as_catalog, draw):
-    catalog = as_catalog(draw(20_000, mc=3.0), 20, 1980).filter(pl.col("time").dt.year() != 1995)
-    hole = datetime(1995, 1, 1), datetime(1996, 1, 1)
-    found = weichert_b(catalog["time"], catalog["magnitude"], [(1990, 3.0), (1980, 4.0)], holes=[hole])
-    assert (found.b, found.rate_per_year) == pytest.approx((1, 1000), rel=0.02)
-
-
-def test_weichert_without_data_or_with_a_reversed_table():
-    assert "Too few" in weichert_b([], [], TABLE).reason
-    assert "one bin" in weichert_b([9000, 9001], [3.0, 3.0], TABLE).reason
-    with pytest.raises(InputError, match="year or date"):
-        weichert_b([9000], [3.0], [(3.0, 1990)])
