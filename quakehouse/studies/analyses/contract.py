@@ -65,3 +65,5 @@ class Analysis:
     settings: type[Section]
     plan: Callable[[Any, "Selection"], Plan]
     by_default: bool = True  # Whether a study with no analysis section runs it.
+    # For an analysis that only some catalogs call for: its section in such a study, or None to stay out.
+    called_for: Callable[["Selection"], Section | None] | None = None

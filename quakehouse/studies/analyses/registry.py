@@ -3,13 +3,17 @@
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import create_model
 
+from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Analysis
 from quakehouse.studies.definition.settings import Section
 from quakehouse.studies.definition.study import Study, check_study
+
+if TYPE_CHECKING:
+    from quakehouse.studies.selection.selection import Selection
 
 ORDER = (
     *("forecast", "mc", "b_value", "maps", "profile", "zones", "iop", "rate_change"),
@@ -34,8 +38,23 @@ def parse_study(definition: str, source: str) -> Study:
     return check_study(study_model(), definition, source)
 
 
-def sections_to_run(study: Study) -> list[tuple[Analysis, Section]]:
-    """The analyses that have a section; with no section at all, the default ones."""
-    given = [(analysis, getattr(study, name)) for name, analysis in analyses().items()]
-    asked = [(analysis, section) for analysis, section in given if section is not None]
-    return asked or [(analysis, analysis.settings()) for analysis, _ in given if analysis.by_default]
+def sections_to_run(study: Study, selection: "Selection | None" = None) -> list[tuple[Analysis, Section]]:
+    """The analyses that have a section; with no section at all, the default ones for this selection."""
+    sections = [(analysis, getattr(study, name)) for name, analysis in analyses().items()]
+    if all(section is None for _, section in sections):
+        sections = [(analysis, _default_section(analysis, selection)) for analysis, _ in sections]
+    return [(analysis, section) for analysis, section in sections if section is not None]
+
+
+def _default_section(analysis: Analysis, selection: "Selection | None") -> Section | None:
+    if analysis.by_default:
+        return analysis.settings()
+    if analysis.called_for is None or selection is None:
+        return None
+    try:
+        return analysis.called_for(selection)
+    except InsufficientData:
+        return None
+    except Exception:
+        # A fault must not cost the other analyses. Planning meets it again, and logs the run as failed.
+        return analysis.settings()
