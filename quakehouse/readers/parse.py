@@ -2,10 +2,14 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
+
+import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.readers.cells import ReadOptions, Table
@@ -18,6 +22,10 @@ from quakehouse.readers.meaning.time.spellings import DATE_ORDERS
 from quakehouse.readers.meaning.time.zones import check_zone
 from quakehouse.readers.scanning.decoding import check_encoding
 from quakehouse.readers.scanning.sources import Source, find_sources, from_bytes, naming
+
+FILES_AT_ONCE = 4
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -95,19 +103,41 @@ def as_json(options: ReadOptions) -> str:
 
 def find_inputs(sources: Iterable[Any], options: ReadOptions) -> list[Input]:
     """One input for each frame and download, and for each file behind a path."""
-    inputs = []
+    inputs: list[Input] = []
     for given in sources:
         if isinstance(given, str | os.PathLike | Download):
-            for source in (
+            files = (
                 from_bytes(given.name, given.content) if isinstance(given, Download) else find_sources(given)
-            ):
-                with naming(source.path):
-                    inputs.append(Input(source.path, source.sha256, options, partial(_open, source, options)))
+            )
+            with _at_once([partial(_fingerprinted, source, options) for source in files]) as results:
+                inputs += [result() for result in results]
         else:
             frame = frames.as_polars(given)
             digest = frames.frame_digest(frame)
             inputs.append(Input(f"<frame {digest[:8]}>", digest, options, partial(_open_frame, frame)))
     return inputs
+
+
+def parsing(inputs: Sequence[Input]) -> AbstractContextManager[list[Callable[[], ParsedFile]]]:
+    """For each input, a function that gives it parsed or raises its error. Several are read at once."""
+    return _at_once([given.parse for given in inputs])
+
+
+@contextmanager
+def _at_once(tasks: list[Callable[[], Result]]) -> Iterator[list[Callable[[], Result]]]:
+    if len(tasks) < 2:
+        yield tasks
+        return
+    pool = ThreadPoolExecutor(min(pl.thread_pool_size(), FILES_AT_ONCE))
+    try:
+        yield [pool.submit(task).result for task in tasks]
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _fingerprinted(source: Source, options: ReadOptions) -> Input:
+    with naming(source.path):
+        return Input(source.path, source.sha256(), options, partial(_open, source, options))
 
 
 def _open(source: Source, options: ReadOptions) -> tuple[str, Table]:

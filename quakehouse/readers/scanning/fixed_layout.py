@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 
+import numpy as np
 import polars as pl
 
 from quakehouse.readers.cells import LINE, PROBLEM, ReadOptions, Table
@@ -10,6 +11,7 @@ from quakehouse.readers.scanning.lines import blocks, misshapen
 from quakehouse.readers.scanning.sources import Source
 
 TEXT = pl.col("text")
+TO_SPACES = bytes.maketrans(b",\t\v\f\r", b"     ")
 
 
 def mostly_match(source: Source, pattern: str) -> bool:
@@ -62,11 +64,18 @@ def record_table(
 
 
 def split_on_spaces(text: pl.Series, headers: list[str]) -> pl.DataFrame:
-    from pyarrow import compute  # It splits faster than a pattern does.
-
-    spaced = text.str.replace_all(",", " ", literal=True).str.strip_chars()
-    cells = pl.Series(compute.utf8_split_whitespace(spaced.to_arrow()))
-    return pl.DataFrame({name: cells.list.get(at, null_on_oob=True) for at, name in enumerate(headers)})
+    """The first cells of each line. With one space between them, the CSV reader splits them fastest."""
+    # A header, and a first cell on each line, keep that reader from passing over or misjudging any.
+    lines = "\n. ".join([" ".join([LINE, *headers]), *text.str.join("\n. ").head(len(text))])
+    if not lines.isascii():
+        lines = re.sub(r"[^\S\n]", " ", lines)
+    letters = np.frombuffer(lines.encode().translate(TO_SPACES), np.uint8)
+    is_space = letters == ord(" ")
+    squeezed = letters[np.r_[True, ~(is_space[1:] & is_space[:-1])]].tobytes()
+    cells = pl.read_csv(
+        squeezed, separator=" ", quote_char=None, infer_schema=False, truncate_ragged_lines=True
+    )
+    return cells.drop(LINE)
 
 
 def _check_footer(start: str, end: str, count: int, table: Table) -> None:

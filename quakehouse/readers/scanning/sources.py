@@ -89,7 +89,6 @@ class Source:
         lines = self.preview.replace("\xa0", " ").splitlines()
         return [line for line in lines if line.strip() and line[0] not in "#%`"][:20]
 
-    @cached_property
     def sha256(self) -> str:
         digest = hashlib.sha256()
         for chunk in self.chunks(1 << 20):
