@@ -1,0 +1,151 @@
+"""When a catalog misses events: in its holes, and in the coda of each shock.
+
+After a shock of magnitude M, half of the events of Mc(t) = M − gap − 0.75 log10(days) are missed
+(Helmstetter, Kagan and Jackson 2006). The gap differs between networks, so it is fitted, with the width of
+the transition and b, to the magnitudes alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, log_expit, logsumexp
+
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.triggering.events import STEP, Events
+
+RECOVERY = 0.75
+# Twice the gain in log-likelihood that the gap and the width must bring: the 1% point of χ² with 2 degrees.
+LEAST_EVIDENCE = 9.2
+BETA_LIMITS = (0.5, 8.0)
+LEVELS = np.arange(0, 16, 0.05)  # Of the coda: M − Mc − 0.75 log10(days).
+BIN_EXCESS = STEP * np.arange(150)
+
+
+@dataclass(frozen=True)
+class Detection:
+    beta: float  # b ln 10
+    gap: float | None = None  # None where no event is lost in a coda.
+    width: float = 0.0
+    holes: Sequence[tuple[float, float]] = ()
+
+    def share_at(self, levels: FloatArray) -> FloatArray:
+        """The share of the events above Mc that are recorded, at each level of the coda."""
+        if self.gap is None:
+            return np.ones_like(levels)
+        law = np.exp(-self.beta * BIN_EXCESS)
+        return expit((BIN_EXCESS - levels[:, None] + self.gap) / self.width) @ law / law.sum()
+
+
+def fit_detection(events: Events, first: int, coda: bool, holes: Sequence[tuple[float, float]]) -> Detection:
+    """From the magnitudes of the events from index `first` on."""
+    bins = events.bins[first:]
+    beta = float(np.clip(np.log1p(1 / max(bins.mean(), 1e-9)) / STEP, *BETA_LIMITS))
+    if not coda:
+        return Detection(beta, holes=holes)
+    levels = Coda(events).levels(events.days[first:])
+    rows = np.rint(np.clip(levels, 0, LEVELS[-1]) / LEVELS[1]).astype(np.int64)
+    counts = np.zeros((LEVELS.size, BIN_EXCESS.size))
+    np.add.at(counts, (rows, np.minimum(bins, BIN_EXCESS.size - 1)), 1)
+    used = counts.any(axis=1)
+    counts, above = counts[used], BIN_EXCESS - LEVELS[used, None]
+
+    def misfit(values: Sequence[float]) -> float:
+        beta, gap, width = values
+        log_law = log_expit((above + gap) / width) - beta * BIN_EXCESS
+        return float(counts.sum(axis=1) @ logsumexp(log_law, axis=1) - np.sum(counts * log_law))
+
+    start = min(((beta, gap, 0.2) for gap in np.arange(2, 7, 0.5)), key=misfit)
+    best = minimize(misfit, start, method="SLSQP", bounds=[BETA_LIMITS, (1.5, 9), (0.05, 0.3)])
+    if not 2 * (misfit((beta, 99, 0.2)) - best.fun) > LEAST_EVIDENCE:
+        return Detection(beta, holes=holes)
+    return Detection(float(best.x[0]), float(best.x[1]), float(best.x[2]), holes)
+
+
+class Coda:
+    """Which earlier shock's coda is the loudest, from each of `starts` to the next."""
+
+    def __init__(self, events: Events) -> None:
+        # The loudest has the least lag / scale. Those are lines in time, and a stack keeps their envelope.
+        scales = 10 ** ((events.magnitudes - events.mc) / RECOVERY)
+        days, scale = events.days.tolist(), scales.tolist()
+        starts, owners = [], []
+        stack: list[tuple[int, float]] = []  # A shock, and when the one beneath it is louder again.
+        for shock, day in enumerate([*days, np.inf]):
+            while stack and stack[-1][1] < day:
+                starts.append(stack.pop()[1])
+                owners.append(stack[-1][0])
+            if shock == len(days):
+                break
+            until = np.inf
+            while stack:
+                other, other_until = stack[-1]
+                if scale[other] > scale[shock]:
+                    until = day + (day - days[other]) * scale[shock] / (scale[other] - scale[shock])
+                    if until < other_until:
+                        break
+                stack.pop()
+                until = np.inf
+            stack.append((shock, until))
+            starts.append(day)
+            owners.append(shock)
+        self.starts, self.origins, self.scales = np.array(starts), events.days[owners], scales[owners]
+
+    def stretch(self, days: FloatArray) -> np.ndarray:
+        """The stretch that holds each moment; an event's own coda begins just after it. −1 before any."""
+        return np.searchsorted(self.starts, days) - 1
+
+    def levels(self, days: FloatArray) -> FloatArray:
+        stretch = self.stretch(days)
+        lags = np.where(stretch < 0, 1e30, np.maximum(days - self.origins[stretch], 1e-12))
+        return -RECOVERY * np.log10(lags / self.scales[stretch])
+
+
+class Recording:
+    """The share of events that one catalog records, through time."""
+
+    def __init__(self, detection: Detection, events: Events) -> None:
+        self.detection = detection
+        self.coda = None if detection.gap is None else Coda(events)
+        self.is_complete = self.coda is None and not detection.holes
+
+    def share(self, days: FloatArray) -> FloatArray:
+        """At the times of recorded events, which lie in no hole."""
+        if self.coda is None:
+            return np.ones_like(days)
+        return np.interp(self.coda.levels(days), LEVELS, self.detection.share_at(LEVELS), left=1)
+
+    def days_lost(self, days: FloatArray) -> FloatArray:
+        """The integral of the share that is missed, up to each moment."""
+        lost = self._lost_in_codas(days)
+        for start, end in self.detection.holes:
+            within = np.clip(days, start, end)
+            lost += within - start - self._lost_in_codas(within) + self._lost_in_codas(np.array([start]))
+        return lost
+
+    def _lost_in_codas(self, days: FloatArray) -> FloatArray:
+        if self.coda is None:
+            return np.zeros_like(days)
+        stretch = np.maximum(self.coda.stretch(days), 0)
+        return self._lost_before[stretch] + self._lost_to_owner(self.coda, stretch, days)
+
+    def _lost_to_owner(self, coda: Coda, stretch: np.ndarray, days: FloatArray) -> FloatArray:
+        """What the stretch's shock would have hidden by these moments, were it alone."""
+        scales = coda.scales[stretch]
+        return scales * np.interp((days - coda.origins[stretch]) / scales, *self._lost_by_lag)
+
+    @cached_property
+    def _lost_by_lag(self) -> tuple[FloatArray, FloatArray]:
+        levels = np.arange(LEVELS[-1], 0, -0.02)
+        lags = np.append(0, 10 ** (-levels / RECOVERY))
+        return lags, np.append(0, np.cumsum(np.diff(lags) * (1 - self.detection.share_at(levels + 0.01))))
+
+    @cached_property
+    def _lost_before(self) -> FloatArray:
+        assert self.coda is not None
+        stretches, starts = np.arange(self.coda.starts.size), self.coda.starts
+        at_start = self._lost_to_owner(self.coda, stretches, starts)
+        at_end = self._lost_to_owner(self.coda, stretches[:-1], starts[1:])
+        return np.append(0, np.cumsum(at_end - at_start[:-1])) - at_start

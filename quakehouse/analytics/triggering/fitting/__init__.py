@@ -1,0 +1,1 @@
+"""Finds the parameters and the background of greatest likelihood."""

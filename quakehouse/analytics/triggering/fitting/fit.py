@@ -1,0 +1,175 @@
+"""Maximum likelihood with no starting values: climb on a rough sample of pairs, then on finer ones."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.triggering.detection import Recording, fit_detection
+from quakehouse.analytics.triggering.events import Events, Moment, day_of
+from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
+from quakehouse.analytics.triggering.fitting.climb import climb, covariance
+from quakehouse.analytics.triggering.fitting.coordinates import MU, NAMES, Coordinates
+from quakehouse.analytics.triggering.fitting.exposure import Exposure
+from quakehouse.analytics.triggering.fitting.likelihood import Height, Likelihood
+from quakehouse.analytics.triggering.model import EtasFit
+from quakehouse.analytics.triggering.pairs import PairSampler
+from quakehouse.analytics.triggering.parameters import Parameters
+from quakehouse.analytics.triggering.region import Region
+from quakehouse.analytics.triggering.smoothing import SmoothedSeismicity
+from quakehouse.errors import InputError, InsufficientData
+
+Background = Literal["smoothed", "uniform"]
+
+MIN_EVENTS = 50
+LEAD_SHARE = 0.1
+# For each sample of pairs: the doubt that a stratum may leave, as a share of its target's rate; the
+# log-likelihood that a climb may leave ungained; and how often a smoothed background is redrawn.
+ROUNDS = ((3.0, 1.0, 2), (0.3, 0.1, 4), (0.02, 0.002, 1))
+# The gain in log-likelihood that triggering must bring: the 0.1% point of χ² with 10 degrees, halved.
+LEAST_GAIN = 15.0
+MAGNITUDE_MARGIN = 0.5
+DRAWS = 40
+
+
+def fit_etas(
+    events: Events,
+    region: Region | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    *,
+    background: Background = "smoothed",
+    edges: bool | None = None,
+    incompleteness: bool | None = None,
+    evolving: bool | None = None,
+    holes: Iterable[tuple[Moment, Moment]] = (),
+    max_magnitude: float | None = None,
+) -> EtasFit:
+    """Fits the events of the region from `start` to `end`. Earlier ones are sources only.
+
+    `edges` allows for offspring that fall outside the region, `incompleteness` for events lost in the coda
+    of others, and `evolving` lets the kernel change its shape with the lag. Each is on with a smoothed
+    background and off with a uniform one, which is then the model of Mizrahi et al. (2021).
+    """
+    if background not in ("smoothed", "uniform"):
+        raise InputError(f"There is no background {background!r}; use 'smoothed' or 'uniform'.")
+    smoothed = background == "smoothed"
+    edges, incompleteness, evolving = (
+        smoothed if x is None else x for x in (edges, incompleteness, evolving)
+    )
+    sources, region, start, end = _window(events, region, start, end)
+    first = sources.count_before(start)
+    targets = sources.take(slice(first, None))
+    gaps = tuple((day_of(a), day_of(b)) for a, b in holes if day_of(a) < end)
+    detection = fit_detection(sources, first, incompleteness, gaps)
+    recording = Recording(detection, sources)
+    exposure = Exposure(sources, start, end, recording, region if edges else None)
+    area = region.area_km2 if smoothed or edges else region.albers_area_km2
+    coordinates = Coordinates(end - start, area, targets.size, sources.resolution_km, evolving)
+    search = BackgroundSearch(targets, region) if smoothed else None
+
+    rng = np.random.default_rng(0)
+    likelihood = Likelihood(coordinates, exposure, [], np.full(targets.size, 1 / area))
+    top, converged = _ascend(likelihood, PairSampler(sources, targets), search, rng)
+
+    density = likelihood.density if search is None else search.density
+    untriggered = np.log(density * targets.size / exposure.background_days).sum() - targets.size
+    triggers = bool(top.value - untriggered > LEAST_GAIN)
+    free = (coordinates.lower < top.point) & (top.point < coordinates.upper)
+    at_bounds = np.array(NAMES)[~free & (coordinates.lower < coordinates.upper)]
+    spread = covariance(top.information, free if triggers else np.arange(free.size) == MU)
+    return EtasFit(
+        parameters=coordinates.parameters(top.point),
+        mc=events.mc,
+        max_magnitude=max_magnitude or round(float(sources.magnitudes.max()) + MAGNITUDE_MARGIN, 1),
+        background=SmoothedSeismicity.uniform(region, area) if search is None else search.map,
+        detection=detection,
+        start=start,
+        end=end,
+        edges=edges,
+        n=targets.size,
+        log_likelihood=top.value + float(np.log(recording.share(targets.days)).sum()),
+        errors=coordinates.errors(top.point, spread),
+        at_bounds=tuple(at_bounds.tolist()),
+        draws=_draws(coordinates, exposure, top.point, spread, rng),
+        triggers=triggers,
+        converged=converged,
+        fitted_density=density,
+    )
+
+
+def _window(
+    events: Events, region: Region | None, start: Moment | None, end: Moment | None
+) -> tuple[Events, Region, float, float]:
+    """The sources, the region and the period, with their defaults."""
+    sources = events if end is None else events.before(end)
+    if region is not None:
+        sources = sources.take(region.contains(sources.longitudes, sources.latitudes))
+    _require(sources.size, events.mc)
+    if sources.days[0] == sources.days[-1]:
+        raise InsufficientData("All events have the same time, so none can have triggered another.")
+    if not np.ptp(sources.positions, axis=0).any():
+        raise InsufficientData("All events have the same epicentre; ETAS in space needs their locations.")
+    last = float(sources.days[-1]) + 1e-8 if end is None else day_of(end)
+    if start is None:
+        # A catalog that opens with its main sequence must not lose it all to the lead-in.
+        lead = sources.days[0] + LEAD_SHARE * (last - sources.days[0])
+        start = float(min(lead, sources.days[int(LEAD_SHARE * sources.size)]))
+    _require(sources.size - sources.count_before(start), events.mc)
+    return sources, region or Region.around(sources.longitudes, sources.latitudes), day_of(start), last
+
+
+def _require(count: int, mc: float) -> None:
+    if count < MIN_EVENTS:
+        raise InsufficientData(
+            f"ETAS needs {MIN_EVENTS} events of M ≥ {mc:g} in the fitted period and region, and has {count}."
+        )
+
+
+def _ascend(
+    likelihood: Likelihood, sampler: PairSampler, search: BackgroundSearch | None, rng: np.random.Generator
+) -> tuple[Height, bool]:
+    coordinates = likelihood.coordinates
+    point, bounds = coordinates.start, (coordinates.lower, coordinates.upper)
+    parameters = coordinates.parameters(point)
+    rates = parameters.mu + sampler.recent_rates(parameters)
+    for doubt, tolerance, redraws in ROUNDS:
+        likelihood = replace(likelihood, pairs=list(sampler.sample(parameters, doubt * rates, rng)))
+        for redraw in range(redraws if search else 0):
+            assert search is not None
+            top, _ = climb(likelihood, point, *bounds, max(tolerance, 1))
+            point = top.point
+            # The kernel's core is about as wide as the error of a location, and no map can be sharper.
+            search.redraw(top, np.sqrt(coordinates.parameters(point).d), choose=redraw == 1)
+            likelihood = replace(likelihood, density=search.density)
+        top, converged = climb(likelihood, point, *bounds, tolerance)
+        point, parameters, rates = (
+            top.point,
+            coordinates.parameters(top.point),
+            top.background + top.triggered,
+        )
+    return top, converged
+
+
+def _draws(
+    coordinates: Coordinates,
+    exposure: Exposure,
+    point: FloatArray,
+    spread: FloatArray,
+    rng: np.random.Generator,
+) -> tuple[Parameters, ...]:
+    """Parameters from the normal law of the estimate, in opposite pairs."""
+    values, vectors = np.linalg.eigh(spread)
+    offsets = rng.standard_normal((DRAWS // 2, point.size)) @ (vectors * np.sqrt(np.abs(values))).T
+    expected, slope = exposure.expected(coordinates.parameters(point), coordinates.span_days)
+    drawn = []
+    for offset in (*offsets, *-offsets):
+        parameters = coordinates.parameters(np.clip(point + offset, coordinates.lower, coordinates.upper))
+        # The data fix the number of offspring, along a curved ridge that a normal law leaves. Go back to it.
+        found = exposure.expected(parameters, coordinates.span_days)[0]
+        change = np.clip(slope @ offset / max(expected, 1e-300), -1, 1)
+        excess = float(np.log10(max(found, 1e-300) / max(expected, 1e-300) / np.exp(change)))
+        drawn.append(replace(parameters, log10_k0=parameters.log10_k0 - excess))
+    return tuple(drawn)

@@ -1,0 +1,117 @@
+"""The triggering kernel and its integrals, in the conventions of Mizrahi, Nandan and Wiemer (2021).
+
+An event of excess magnitude m adds  k0 e^(a m) · e^(−t/τ) (t + c)^−(1+ω) · (r² + D)^−(1+ρ),  D = d e^(γ m),
+to the rate a day and km², t days later and r km away. Here that is productivity × decay × density.
+"""
+
+from dataclasses import dataclass
+from math import exp, inf, log, pi
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import exp1, gamma, gammaincc
+
+from quakehouse.analytics.arrays import FloatArray, as_floats
+
+LN_10 = log(10)
+# The kernel keeps its first shape for about this long: a quarter of an hour.
+ONSET_DAYS = 0.01
+
+
+@dataclass(frozen=True)
+class Parameters:
+    log10_mu: float
+    log10_k0: float
+    a: float
+    log10_c: float
+    omega: float
+    log10_tau: float
+    log10_d: float
+    gamma: float
+    rho: float
+    # With s = 1 + t / ONSET_DAYS, D grows as s^spread and ρ as s^rho_drift, while the kernel keeps its mass.
+    spread: float = 0.0
+    rho_drift: float = 0.0
+
+    @property
+    def mu(self) -> float:
+        return 10**self.log10_mu
+
+    @property
+    def c(self) -> float:
+        return 10**self.log10_c
+
+    @property
+    def tau(self) -> float:
+        return 10**self.log10_tau
+
+    @property
+    def d(self) -> float:
+        return 10**self.log10_d
+
+    @property
+    def alpha(self) -> float:
+        """The growth of the number of offspring with magnitude."""
+        return self.a - self.rho * self.gamma
+
+    @property
+    def log_productivity(self) -> float:
+        """At m = 0."""
+        return LN_10 * (self.log10_k0 - self.rho * self.log10_d) + log(pi / self.rho)
+
+    def productivity(self, excess: np.ndarray) -> np.ndarray:
+        return np.exp(self.log_productivity + self.alpha * excess)
+
+    def decay(self, lags: np.ndarray) -> np.ndarray:
+        return np.exp(-lags / self.tau - (1 + self.omega) * np.log(lags + self.c))
+
+    def shape(self, excess: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
+        """D, in km², and ρ."""
+        if not (self.spread or self.rho_drift):
+            return self.d * np.exp(self.gamma * excess), self.rho
+        age = kernel_age(lags)
+        width = self.d * np.exp(self.gamma * excess + self.spread * age)
+        return width, self.rho * np.exp(self.rho_drift * age)
+
+    def rate(self, excess: np.ndarray, lags: np.ndarray, km2: np.ndarray) -> np.ndarray:
+        """What one event adds a day and km², at these lags and squared distances."""
+        width, rho = self.shape(excess, lags)
+        density = rho / (pi * width) * np.exp(-(1 + rho) * np.log(1 + km2 / width))
+        return self.productivity(excess) * self.decay(lags) * density
+
+    def beyond(self, excess: np.ndarray, lags: np.ndarray, km2: np.ndarray) -> np.ndarray:
+        """The share of the offspring at these lags that fall further away than this."""
+        width, rho = self.shape(excess, lags)
+        return np.exp(-rho * np.log1p(km2 / width))
+
+    def decay_integral(self, first: ArrayLike, last: ArrayLike) -> FloatArray:
+        near, far = as_floats(first) + self.c, as_floats(last) + self.c
+        if self.tau == inf:
+            return (near**-self.omega - far**-self.omega) / self.omega if self.omega else np.log(far / near)
+        between = _upper_gamma(-self.omega, near / self.tau) - _upper_gamma(-self.omega, far / self.tau)
+        return exp(self.c / self.tau) * self.tau**-self.omega * between
+
+    def offspring(self, excess: ArrayLike, first: ArrayLike, last: ArrayLike) -> FloatArray:
+        """The expected direct offspring at lags from `first` to `last`, anywhere."""
+        return self.productivity(as_floats(excess)) * self.decay_integral(first, last)
+
+    def branching_ratio(self, beta: float, max_excess: float = inf, days: float = inf) -> float:
+        """The mean direct offspring within `days` of an event from Gutenberg–Richter, cut at `max_excess`."""
+        gap = beta - self.alpha
+        if gap <= 0 and max_excess == inf:
+            return inf
+        mean = -np.expm1(-gap * max_excess) / gap if gap else max_excess
+        return float(self.offspring(0.0, 0.0, days) * beta * mean / -np.expm1(-beta * max_excess))
+
+
+def kernel_age(lags: np.ndarray) -> np.ndarray:
+    return np.log(1 + lags / ONSET_DAYS)
+
+
+def _upper_gamma(s: float, x: FloatArray) -> FloatArray:
+    """Γ(s, x), not regularised, for any s."""
+    if abs(s) < 1e-8:
+        return exp1(x)
+    if s > 0:
+        return gamma(s) * gammaincc(s, x)
+    return (_upper_gamma(s + 1, x) - x**s * np.exp(-x)) / s

@@ -1,0 +1,202 @@
+"""Many continuations of one history at once, a generation at a time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray
+from quakehouse.analytics.geometry import wrap_longitude
+from quakehouse.analytics.magnitudes import at_least, from_steps
+from quakehouse.analytics.triggering.events import STEP, Events, Moment, day_of
+from quakehouse.analytics.triggering.model import EtasFit
+from quakehouse.analytics.triggering.parameters import Parameters
+from quakehouse.analytics.triggering.region import displace
+from quakehouse.errors import InputError
+
+# Of all catalogs together: some ten seconds' work. Beyond it the largest catalogs are stopped.
+EVENT_BUDGET = 40_000_000
+MAX_GENERATIONS = 1000
+BATCHES = 40
+LAG_NODES = 2000
+
+
+@dataclass(frozen=True)
+class SimulatedCatalogs:
+    """One entry an event, in no order."""
+
+    catalog: IntArray
+    days: FloatArray  # After the start.
+    longitudes: FloatArray
+    latitudes: FloatArray
+    magnitudes: FloatArray
+    capped: BoolArray  # One entry a catalog: it ran away and was stopped, so its counts are too low.
+
+    @property
+    def catalogs(self) -> int:
+        return self.capped.size
+
+    def counts(self, magnitude: float, days: float = np.inf) -> IntArray:
+        """Each catalog's events of at least this magnitude within the first `days`."""
+        counted = at_least(self.magnitudes, magnitude) & (self.days <= days)
+        return np.bincount(self.catalog[counted], minlength=self.catalogs)
+
+
+class _Generation(NamedTuple):
+    catalog: IntArray
+    days: FloatArray
+    longitudes: FloatArray
+    latitudes: FloatArray
+    excess: FloatArray
+
+    def take(self, which: np.ndarray) -> "_Generation":
+        return _Generation._make(column[which] for column in self)
+
+
+def simulate_catalogs(
+    fit: EtasFit,
+    history: Events,
+    start: Moment,
+    days: float,
+    rng: np.random.Generator,
+    *,
+    catalogs: int = 10_000,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+    uncertain: bool = True,
+    max_events: int = 100_000,
+) -> SimulatedCatalogs:
+    """What may happen in the region in the `days` after `start`, given the history up to that moment.
+
+    All events are simulated, also those that a network would lose. Those under `min_magnitude` trigger
+    others, but aren't returned. With `uncertain`, the catalogs are shared among draws of the parameters
+    and of b. A catalog is stopped at `max_events`.
+    """
+    if not (0 < days < np.inf and catalogs >= 1 and max_events >= 1):
+        raise InputError("A simulation needs a length above 0 days, and at least one catalog and one event.")
+    known = history.take((history.days <= day_of(start)) & at_least(history.magnitudes, fit.mc))
+    known = known.take(fit.region.contains(known.longitudes, known.latitudes))
+    lowest = fit.mc - STEP / 2
+    past = _Generation(
+        known.rows, known.days - day_of(start), known.longitudes, known.latitudes, known.magnitudes - lowest
+    )
+    top = max(fit.max_magnitude if max_magnitude is None else max_magnitude, fit.mc) + STEP / 2 - lowest
+    least = 0 if min_magnitude is None else min_magnitude - lowest - 1e-6
+    draws = fit.draws if uncertain and fit.draws else (fit.parameters,)
+    found, capped, first = [], [], 0
+    for number, members in enumerate(np.array_split(np.arange(catalogs), min(BATCHES, catalogs))):
+        beta = fit.detection.beta * (np.exp(rng.normal() / np.sqrt(fit.n)) if uncertain and fit.n else 1)
+        batch = _Batch(fit, draws[number % len(draws)], beta, top, days, members.size, rng)
+        budget = max(EVENT_BUDGET * members.size // catalogs, 1)
+        for generation in batch.run(past, max_events, budget):
+            kept = generation.take(np.flatnonzero(generation.excess >= least))
+            found.append(kept._replace(catalog=kept.catalog + first))
+        capped.append(batch.capped)
+        first += members.size
+    events = _Generation._make(map(np.concatenate, zip(*found, strict=True)))
+    # The generations were held to a raster of the region, which is quicker but blurs its edge.
+    if fit.region.polygons or fit.region.circle:
+        events = events.take(fit.region.contains(events.longitudes, events.latitudes))
+    magnitudes = from_steps(np.rint((events.excess + lowest) / STEP), STEP)
+    epicentres = wrap_longitude(events.longitudes), events.latitudes
+    return SimulatedCatalogs(events.catalog, events.days, *epicentres, magnitudes, np.concatenate(capped))
+
+
+class _Batch:
+    """Catalogs that share one set of parameters."""
+
+    def __init__(
+        self,
+        fit: EtasFit,
+        parameters: Parameters,
+        beta: float,
+        max_excess: float,
+        days: float,
+        catalogs: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self.fit, self.parameters, self.beta, self.max_excess = fit, parameters, beta, max_excess
+        self.days, self.rng = days, rng
+        self.sizes, self.capped = np.zeros(catalogs, dtype=np.int64), np.zeros(catalogs, dtype=bool)
+
+    def run(self, past: _Generation, max_events: int, budget: int) -> list[_Generation]:
+        rng, count = self.rng, self.sizes.size
+        delays = _Delays(self.parameters, self.days - past.days.min(initial=0))
+        per_catalog = self.parameters.mu * self.fit.background.area_km2 * self.days
+        catalog = np.repeat(np.arange(count), self._allow(np.full(count, per_catalog), max_events, budget))
+        times = self.days * (1 - rng.random(catalog.size))
+        epicentres = self.fit.background.draw(catalog.size, rng)
+        spontaneous = _Generation(catalog, times, *epicentres, self._excess(catalog.size))
+
+        running = np.cumsum(np.append(0, self._expected(past, delays)))
+        catalog = np.repeat(np.arange(count), self._allow(np.full(count, running[-1]), max_events, budget))
+        parents = np.searchsorted(running, running[-1] * (1 - rng.random(catalog.size))) - 1
+        triggered = self._children(past.take(parents)._replace(catalog=catalog), delays)
+
+        generations = [_Generation._make(map(np.concatenate, zip(spontaneous, triggered, strict=True)))]
+        while (last := generations[-1]).catalog.size:
+            if len(generations) == MAX_GENERATIONS:
+                self.capped[last.catalog] = True
+                break
+            # Given a catalog's number of offspring, each picks its parent in proportion to what it expects.
+            last = last.take(np.argsort(last.catalog, kind="stable"))
+            expected = np.minimum(self._expected(last, delays), 10.0 * max_events)
+            totals = np.bincount(last.catalog, expected, count)
+            catalog = np.repeat(np.arange(count), self._allow(totals, max_events, budget))
+            drawn = np.cumsum(totals)[catalog] - totals[catalog] * rng.random(catalog.size)
+            parents = np.minimum(np.searchsorted(np.cumsum(expected), drawn), expected.size - 1)
+            generations.append(self._children(last.take(parents), delays))
+        return generations
+
+    def _allow(self, expected: FloatArray, max_events: int, budget: int) -> IntArray:
+        """Each catalog's number of new events: Poisson, but within its cap and the batch's budget."""
+        wanted = self.sizes + self.rng.poisson(np.minimum(expected, 10.0 * max_events))
+        cap = max_events
+        # A catalog within half its share is never stopped for the sake of the others.
+        fair = max(budget // (2 * wanted.size), 1)
+        while cap > fair and np.maximum(np.minimum(wanted, cap), self.sizes).sum() > budget:
+            cap = max(int(0.8 * cap), fair)
+        new = np.maximum(np.minimum(wanted, cap) - self.sizes, 0)
+        self.sizes += new
+        self.capped |= self.sizes < wanted
+        return new
+
+    def _expected(self, parents: _Generation, delays: "_Delays") -> FloatArray:
+        window = delays.after(np.maximum(-parents.days, 0)) - delays.after(self.days - parents.days)
+        return self.parameters.productivity(parents.excess) * np.maximum(window, 0)
+
+    def _children(self, parents: _Generation, delays: "_Delays") -> _Generation:
+        """One child of each, unless it falls outside the region, where the fit saw no sources either."""
+        rng, count = self.rng, parents.catalog.size
+        soonest, latest = np.maximum(-parents.days, 0), self.days - parents.days
+        left = delays.after(latest)
+        lags = np.clip(delays.lag(left + rng.random(count) * (delays.after(soonest) - left)), soonest, latest)
+        width, rho = self.parameters.shape(parents.excess, lags)
+        km = np.sqrt(width * np.expm1(np.minimum(rng.standard_exponential(count) / rho, 60)))
+        east, north = displace(parents.longitudes, parents.latitudes, km, rng.uniform(0, 2 * np.pi, count))
+        children = _Generation(parents.catalog, parents.days + lags, east, north, self._excess(count))
+        return children.take(np.flatnonzero(self.fit.region.roughly_contains(east, north)))
+
+    def _excess(self, count: int) -> FloatArray:
+        """Gutenberg–Richter, rounded as the fitted magnitudes were."""
+        exact = -np.log1p(self.rng.random(count) * np.expm1(-self.beta * self.max_excess)) / self.beta
+        return STEP * (np.floor(exact / STEP) + 0.5)
+
+
+class _Delays:
+    """The decay's integral from each lag to the longest, as a table that can be read both ways."""
+
+    def __init__(self, parameters: Parameters, longest: float) -> None:
+        self.c = parameters.c
+        self.step = np.log1p(longest / self.c) / LAG_NODES
+        middles = self.c * np.expm1(self.step * (np.arange(LAG_NODES) + 0.5))
+        self.masses = np.append(parameters.decay(middles) * (middles + self.c) * self.step, 0)
+        self.tails = np.cumsum(self.masses[::-1])[::-1]
+
+    def after(self, lags: FloatArray) -> FloatArray:
+        place = np.log1p(np.maximum(lags, 0) / self.c) / self.step
+        node = place.astype(np.int64)
+        return self.tails[node] - (place - node) * self.masses[node]
+
+    def lag(self, tails: FloatArray) -> FloatArray:
+        return self.c * np.expm1(self.step * np.interp(-tails, -self.tails, np.arange(LAG_NODES + 1)))

@@ -1,0 +1,219 @@
+"""Smoothed seismicity with adaptive power-law kernels (Helmstetter, Kagan and Jackson 2007).
+
+Each event adds h / (2π (r² + h²)^1.5), where h is the distance to its k-th neighbour.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.geometry import wrap_longitude
+from quakehouse.analytics.grid import Grid
+from quakehouse.analytics.triggering.region import KM_PER_DEGREE, Region, displace, positions_km
+from quakehouse.analytics.triggering.tree import Tree
+from quakehouse.errors import InputError, InsufficientData
+
+NEAREST = 48
+# A node is taken whole from this many of its radii away. The density then errs by about 1%.
+OPENING = 4.0
+POINTS_A_BATCH = 500
+
+
+@dataclass(frozen=True)
+class SmoothedSeismicity:
+    """A density of epicentres that integrates to 1 over the region."""
+
+    region: Region
+    longitudes: FloatArray
+    latitudes: FloatArray
+    weights: FloatArray  # Scaled so that the kernels' mass inside the region is 1 − uniform_share.
+    bandwidths_km: FloatArray
+    uniform_share: float
+    area_km2: float
+
+    @classmethod
+    def uniform(cls, region: Region, area_km2: float | None = None) -> "SmoothedSeismicity":
+        none = np.empty(0)
+        return cls(region, none, none, none, none, 1.0, area_km2 or region.area_km2)
+
+    def density(self, longitudes: ArrayLike, latitudes: ArrayLike) -> FloatArray:
+        """Per km², at points inside the region."""
+        points = positions_km(longitudes, latitudes).reshape(-1, 3)
+        density = np.full(len(points), self.uniform_share / self.area_km2)
+        if self.weights.size and len(points):
+            sums = KernelSums(positions_km(self.longitudes, self.latitudes), points)
+            density += sums.at_points(self.weights, self.bandwidths_km)
+        return density
+
+    def cell_shares(self, grid: Grid) -> FloatArray:
+        """Each cell's share of the events. A cell on the region's edge counts by its part inside."""
+        east, north = grid.centres()
+        offsets = grid.cell_deg * (np.arange(4) - 1.5) / 4
+        parts = [self.region.contains(east + x, north + y) for x in offsets for y in offsets]
+        # A sliver of a cell can lie inside without any of its sixteen points.
+        corners = 0.499 * grid.cell_deg * np.array([-1, 1])
+        touches = np.any([self.region.contains(east + x, north + y) for x in corners for y in corners], 0)
+        touches |= grid.counts(grid.cells(self.longitudes, self.latitudes)) > 0
+        inside = np.maximum(np.mean(parts, axis=0), touches / 32)
+        areas = (KM_PER_DEGREE * grid.cell_deg) ** 2 * np.maximum(np.cos(np.radians(north)), 0)
+        masses = inside * (self.cell_masses(grid) + self.uniform_share * areas / self.area_km2)
+        if not masses.sum() > 0:
+            raise InputError("No cell of the grid lies in the region; give a grid that covers it.")
+        return masses / masses.sum()
+
+    def cell_masses(self, grid: Grid) -> FloatArray:
+        """The kernels' mass in each cell, in closed form on the plane that touches each epicentre."""
+        width = grid.columns * grid.cell_deg
+        meridians = grid.cell_deg * np.arange(grid.columns + 1) - width / 2
+        parallels = grid.south + grid.cell_deg * np.arange(grid.rows + 1)
+        east = wrap_longitude(self.longitudes - grid.west - width / 2)
+        scale = KM_PER_DEGREE / self.bandwidths_km
+        corners = np.zeros(parallels.size * meridians.size)
+        batch = max(100_000 // corners.size, 1)
+        for turn in (-360, 0, 360) if grid.circles_the_earth else (0,):
+            for first in range(0, self.weights.size, batch):
+                some = slice(first, first + batch)
+                x = np.clip(meridians + turn - east[some, None], -180, 180)
+                x = (x * (scale[some] * np.cos(np.radians(self.latitudes[some])))[:, None])[:, None, :]
+                y = ((parallels - self.latitudes[some, None]) * scale[some, None])[:, :, None]
+                angles = np.arctan(x * y / np.sqrt(x * x + (y * y + 1)))
+                corners += self.weights[some] @ angles.reshape(len(angles), -1)
+        masses = np.diff(np.diff(corners.reshape(parallels.size, -1), axis=0), axis=1) / (2 * np.pi)
+        return np.maximum(masses.ravel(), 0)
+
+    def draw(self, count: int, rng: np.random.Generator) -> tuple[FloatArray, FloatArray]:
+        """The longitudes and latitudes of random epicentres."""
+        east, north = np.empty(count), np.empty(count)
+        even = rng.random(count) < self.uniform_share
+        missing = np.arange(count)
+        while missing.size:
+            flat, peaked = missing[even[missing]], missing[~even[missing]]
+            east[flat], north[flat] = self.region.draw(flat.size, rng)
+            if peaked.size:
+                kernel = np.searchsorted(self._running, rng.random(peaked.size) * self._running[-1])
+                km = self.bandwidths_km[kernel] * np.sqrt((1 - rng.random(peaked.size)) ** -2 - 1)
+                azimuths = rng.uniform(0, 2 * np.pi, peaked.size)
+                centres = self.longitudes[kernel], self.latitudes[kernel]
+                east[peaked], north[peaked] = displace(*centres, km, azimuths)
+            missing = missing[~self.region.roughly_contains(east[missing], north[missing])]
+        return wrap_longitude(east), north
+
+    @cached_property
+    def _running(self) -> FloatArray:
+        return np.cumsum(self.weights)
+
+
+def smooth_seismicity(
+    longitudes: ArrayLike,
+    latitudes: ArrayLike,
+    region: Region,
+    weights: ArrayLike | None = None,
+    *,
+    neighbours: float = 2,
+    floor_km: float = 0.5,
+    uniform_share: float = 0.01,
+) -> SmoothedSeismicity:
+    """The map of these events, which should be declustered, or weighted by their background probability."""
+    if not (neighbours > 0 and floor_km > 0 and 0 <= uniform_share <= 1):
+        raise InputError("Give neighbours and floor_km above 0, and a uniform_share from 0 to 1.")
+    east, north = as_floats(longitudes), as_floats(latitudes)
+    weight = np.ones(east.size) if weights is None else as_floats(weights)
+    used = region.contains(east, north) & (weight > 0)
+    if not used.any():
+        raise InsufficientData("No event lies in the region, so there is nothing to smooth.")
+    smoother = Smoother(east[used], north[used], region)
+    bandwidths = smoother.bandwidths(weight[used], neighbours, floor_km)
+    return smoother.map(weight[used], bandwidths, uniform_share)
+
+
+class Smoother:
+    """What stays the same while one set of epicentres is smoothed with changing weights."""
+
+    def __init__(self, longitudes: FloatArray, latitudes: FloatArray, region: Region) -> None:
+        self.longitudes, self.latitudes, self.region = longitudes, latitudes, region
+        self.positions = positions_km(longitudes, latitudes)
+        ranks = np.arange(min(NEAREST, longitudes.size)) + 1
+        self.distances, self.nearest = KDTree(self.positions).query(self.positions, ranks)
+        self.exits = region.exits(longitudes, latitudes)
+
+    def bandwidths(self, weights: FloatArray, neighbours: float, floor_km: float) -> FloatArray:
+        """The distance within which the other events weigh `neighbours`."""
+        rows = np.arange(weights.size)
+        gathered = np.cumsum(np.where(self.nearest == rows[:, None], 0, weights[self.nearest]), axis=1)
+        rank = np.minimum((gathered < neighbours - 1e-9).sum(axis=1), gathered.shape[1] - 1)
+        # Beyond the nearest few, weight is taken to grow with area.
+        shortfall = np.maximum(neighbours / np.maximum(gathered[:, -1], 1e-6), 1)
+        widest = max(np.sqrt(self.region.area_km2), floor_km)
+        return np.clip(self.distances[rows, rank] * np.sqrt(shortfall), floor_km, widest)
+
+    def mass_inside(self, bandwidths: FloatArray) -> FloatArray:
+        beyond = 1 / np.sqrt(1 + (self.region.exit_radii_km / bandwidths[:, None]) ** 2)
+        return np.maximum(1 - np.einsum("ij,ij->i", self.exits, beyond), 1e-6)
+
+    def map(self, weights: FloatArray, bandwidths: FloatArray, uniform_share: float) -> SmoothedSeismicity:
+        scaled = weights * (1 - uniform_share) / (weights @ self.mass_inside(bandwidths))
+        epicentres = self.longitudes, self.latitudes
+        area = self.region.area_km2
+        return SmoothedSeismicity(self.region, *epicentres, scaled, bandwidths, uniform_share, area)
+
+
+class KernelSums:
+    """Sums of kernels at fixed points, with distant groups taken whole (Barnes and Hut 1986).
+
+    With no `points`, the sums are at the centres, and each leaves out its own kernel.
+    """
+
+    def __init__(self, centres: FloatArray, points: FloatArray | None = None) -> None:
+        self.tree = Tree.over(centres)
+        origin = self.tree.centres[1]
+        self.centres = (centres - origin).T
+        self.points = self.centres if points is None else (points - origin).T
+        self.balls = np.ascontiguousarray((self.tree.centres - origin).T)
+        self.filled = self.tree.sums(np.ones(len(centres))) > 0
+        count = self.points.shape[1]
+        batches = np.array_split(np.arange(count), -(-count // POINTS_A_BATCH))
+        self.groups = [self._groups(batch, points is None) for batch in batches]
+
+    def _groups(self, batch: IntArray, leave_out: bool) -> tuple[IntArray, IntArray, np.ndarray]:
+        """The batch, the number of nodes that each of its points meets, and those nodes."""
+        tree, found = self.tree, []
+        point, node = batch, np.ones_like(batch)
+        for level in range(tree.depth + 1):
+            km2 = sum((self.balls[axis][node] - self.points[axis][point]) ** 2 for axis in range(3))
+            whole = km2 >= (OPENING * tree.radii[node]) ** 2
+            own = leave_out and tree.leaves[point] >> (tree.depth - level) == node
+            whole &= np.logical_not(own)
+            found.append((point[whole], node[whole]))
+            if level < tree.depth:
+                point, node = np.repeat(point[~whole], 2), (2 * node[~whole, None] + [0, 1]).ravel()
+                point, node = point[self.filled[node]], node[self.filled[node]]
+        # The empty node 0 gives every point at least one term.
+        point, node = map(np.concatenate, zip(*found, (batch, np.zeros_like(batch)), strict=True))
+        place = (point - batch[0]).astype(np.int16)
+        return batch, np.bincount(place), node[np.argsort(place, kind="stable")].astype(np.int32)
+
+    def at_points(self, weights: FloatArray, bandwidths: FloatArray) -> FloatArray:
+        strengths = weights * bandwidths
+        total = self.tree.sums(strengths)
+
+        def mean(values: FloatArray) -> FloatArray:
+            return self.tree.sums(strengths * values) / np.maximum(total, 1e-300)
+
+        centre = np.array([mean(axis) for axis in self.centres])
+        scatter = np.maximum(mean((self.centres**2).sum(axis=0)) - (centre**2).sum(axis=0), 0)
+        width2 = np.where(total > 1e-290, mean(bandwidths**2), 1)
+        table = np.column_stack([*centre, width2, scatter, total]).astype(np.float32)
+        sums = []
+        for batch, counts, nodes in self.groups:
+            x, y, z, h2, spread, strength = table.take(nodes, axis=0).T
+            own = np.repeat(self.points[:, batch].astype(np.float32), counts, axis=1)
+            inverse = 1 / ((x - own[0]) ** 2 + (y - own[1]) ** 2 + (z - own[2]) ** 2 + h2)
+            # The second-order term of a group that is scattered evenly about its centre.
+            widening = 1 + spread * inverse * (2.25 - 3.75 * h2 * inverse)
+            terms = strength * inverse * np.sqrt(inverse) * widening
+            sums.append(np.add.reduceat(terms, np.cumsum(counts) - counts))
+        return np.concatenate(sums).astype(np.float64) / (2 * np.pi)
