@@ -28,7 +28,8 @@ class EtasFit:
     draws: tuple[Parameters, ...] = ()  # From the parameters' joint uncertainty.
     triggers: bool = True  # False where the background alone does about as well.
     converged: bool = True
-    # At each fitted event, with its own kernel left out of the map.
+    # The rows of the events that drew the map, and its density at each with that event's own kernel left out.
+    fitted_rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64), repr=False)
     fitted_density: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
 
     @property

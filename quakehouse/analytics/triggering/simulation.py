@@ -29,7 +29,8 @@ class SimulatedCatalogs:
     days: FloatArray  # After the start.
     longitudes: FloatArray
     latitudes: FloatArray
-    magnitudes: FloatArray
+    magnitudes: FloatArray  # Rounded to 0.1.
+    unrounded: FloatArray
     capped: BoolArray  # One entry a catalog: it ran away and was stopped, so its counts are too low.
 
     @property
@@ -99,7 +100,9 @@ def simulate_catalogs(
         events = events.take(fit.region.contains(events.longitudes, events.latitudes))
     magnitudes = from_steps(np.rint((events.excess + lowest) / STEP), STEP)
     epicentres = wrap_longitude(events.longitudes), events.latitudes
-    return SimulatedCatalogs(events.catalog, events.days, *epicentres, magnitudes, np.concatenate(capped))
+    in_bin = -np.log1p(rng.random(magnitudes.size) * np.expm1(-fit.detection.beta * STEP)) / fit.detection.beta
+    sizes = magnitudes, magnitudes - STEP / 2 + in_bin
+    return SimulatedCatalogs(events.catalog, events.days, *epicentres, *sizes, np.concatenate(capped))
 
 
 class _Batch:

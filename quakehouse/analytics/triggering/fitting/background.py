@@ -5,7 +5,6 @@ from scipy.optimize import minimize_scalar
 
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.events import Events
-from quakehouse.analytics.triggering.fitting.likelihood import Height
 from quakehouse.analytics.triggering.region import Region
 from quakehouse.analytics.triggering.smoothing import KernelSums, SmoothedSeismicity, Smoother
 
@@ -14,7 +13,7 @@ LEAST_UNIFORM_SHARE = 0.01
 
 
 class BackgroundSearch:
-    """Redraws the map after each climb. Its smoothness is that which best predicts each event from the rest."""
+    """Redraws the map after each climb. It is as smooth as best predicts each event from the rest."""
 
     def __init__(self, targets: Events, region: Region) -> None:
         self.smoother = Smoother(targets.longitudes, targets.latitudes, region)
@@ -24,9 +23,9 @@ class BackgroundSearch:
         self.map = SmoothedSeismicity.uniform(region)
         self.density = np.full(targets.size, self.even)  # At each target, without its own kernel.
 
-    def redraw(self, height: Height, floor_km: float, choose: bool) -> None:
-        weights = np.maximum(height.background / (height.background + height.triggered), 1e-9)
-        per_day = height.background[0] / self.density[0]
+    def redraw(self, background: FloatArray, triggered: FloatArray, floor_km: float, choose: bool) -> None:
+        weights = np.maximum(background / (background + triggered), 1e-9)
+        per_day = background[0] / self.density[0]
         tried: dict[int, tuple[float, float, FloatArray, FloatArray]] = {}
 
         def misfit(choice: int) -> float:
@@ -35,7 +34,7 @@ class BackgroundSearch:
                 masses = weights * self.smoother.mass_inside(bandwidths)
                 peaks = self.sums.at_points(weights, bandwidths) / np.maximum(masses.sum() - masses, 1e-12)
                 best = minimize_scalar(
-                    lambda share: -np.log(per_day * self._mix(peaks, share) + height.triggered).sum(),
+                    lambda share: -np.log(per_day * self._mix(peaks, share) + triggered).sum(),
                     bounds=(LEAST_UNIFORM_SHARE, 1),
                     options={"xatol": 2e-3},
                 )

@@ -96,6 +96,7 @@ def fit_etas(
         draws=_draws(coordinates, exposure, top.point, spread, rng),
         triggers=triggers,
         converged=converged,
+        fitted_rows=targets.rows if smoothed else targets.rows[:0],
         fitted_density=density,
     )
 
@@ -142,7 +143,8 @@ def _ascend(
             top, _ = climb(likelihood, point, *bounds, max(tolerance, 1))
             point = top.point
             # The kernel's core is about as wide as the error of a location, and no map can be sharper.
-            search.redraw(top, np.sqrt(coordinates.parameters(point).d), choose=redraw == 1)
+            floor_km = np.sqrt(coordinates.parameters(point).d)
+            search.redraw(top.background, top.triggered, floor_km, choose=redraw == 1)
             likelihood = replace(likelihood, density=search.density)
         top, converged = climb(likelihood, point, *bounds, tolerance)
         point, parameters, rates = (

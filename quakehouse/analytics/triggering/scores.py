@@ -1,0 +1,137 @@
+"""The likelihood of events one by one, with the parameters frozen and all earlier events as history."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import stats
+
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.triggering.ancestry import trace_ancestry
+from quakehouse.analytics.triggering.detection import Recording
+from quakehouse.analytics.triggering.events import Events, Moment, day_of
+from quakehouse.analytics.triggering.model import EtasFit
+from quakehouse.analytics.triggering.timeline import follow
+from quakehouse.errors import InsufficientData
+
+BLOCK_DAYS = 30.0
+LEAST_BLOCKS, MOST_BLOCKS = 12, 120
+RESAMPLES = 1999
+
+
+class Gain(NamedTuple):
+    """The mean an event, its 95% interval, and the one-sided p-value of its being above zero."""
+
+    mean: float
+    low: float
+    high: float
+    p: float
+
+
+@dataclass(frozen=True)
+class Score:
+    """A model's log-likelihood of one period, split as in EarthquakeNPP (Stockman, Lawson and Werner)."""
+
+    days: FloatArray  # Of the events.
+    log_per_day: FloatArray  # Of the whole region, at each event.
+    log_density: FloatArray  # Per km², at each epicentre, given that an event happens then.
+    expected: FloatArray  # The number expected from the period's start to each event: its rescaled time.
+    limits: FloatArray  # Of blocks of time.
+    expected_by_block: FloatArray
+
+    @property
+    def n(self) -> int:
+        return self.days.size
+
+    @property
+    def temporal(self) -> float:
+        return float(self.log_per_day.sum() - self.expected_by_block.sum()) / self.n
+
+    @property
+    def spatial(self) -> float:
+        return float(self.log_density.mean())
+
+    @property
+    def total(self) -> float:
+        return self.temporal + self.spatial
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.n * self.total
+
+    def _by_block(self, values: FloatArray | None) -> FloatArray:
+        blocks: IntArray = np.searchsorted(self.limits, self.days, side="right") - 1
+        return np.bincount(blocks, values, self.expected_by_block.size).astype(np.float64)
+
+    def gain_over(self, other: "Score") -> Gain:
+        """Against another model's score of the same events."""
+        each = self.log_per_day + self.log_density - other.log_per_day - other.log_density
+        gains = self._by_block(each) - self.expected_by_block + other.expected_by_block
+        return block_interval(gains, self._by_block(None))
+
+    def rescaled_time_test(self) -> tuple[float, float]:
+        """The Kolmogorov–Smirnov distance of the rescaled gaps from a unit exponential, and its p (Ogata)."""
+        result = stats.kstest(np.diff(self.expected, prepend=0), "expon")
+        return float(result.statistic), float(result.pvalue)
+
+
+def score_etas(
+    fit: EtasFit, events: Events, start: Moment, end: Moment, rates: FloatArray | None = None
+) -> Score:
+    """Of the region's events from `start` to `end`. `rates` spares the work where they have been traced."""
+    sources = events.take(fit.region.contains(events.longitudes, events.latitudes)).before(end)
+    targets = sources.take(slice(sources.count_before(start), None))
+    limits = _blocks(targets, start, end)
+    if rates is None:
+        rates = trace_ancestry(fit, sources, targets).rate
+    per_day, expected = follow(fit, sources, np.concatenate([targets.days, limits]))
+    per_day, at_events, at_limits = per_day[: targets.size], *np.split(expected, [targets.size])
+    recorded = rates * Recording(fit.detection, sources).share(targets.days)
+    logs = np.log(per_day), np.log(recorded / per_day)
+    return Score(targets.days, *logs, at_events - at_limits[0], limits, np.diff(at_limits))
+
+
+def score_poisson(
+    per_day: float,
+    density: ArrayLike,
+    targets: Events,
+    start: Moment,
+    end: Moment,
+    holes: tuple[tuple[float, float], ...] = (),
+) -> Score:
+    """Of a steady rate, with this density per km² at the events from `start` to `end`."""
+    limits = _blocks(targets, start, end)
+
+    def expected(days: FloatArray) -> FloatArray:
+        lost = sum(np.clip(days, *hole) - np.clip(limits[0], *hole) for hole in holes)
+        return per_day * (days - limits[0] - lost)
+
+    logs = np.full(targets.size, np.log(per_day)), np.log(as_floats(density)) + np.zeros(targets.size)
+    return Score(targets.days, *logs, expected(targets.days), limits, np.diff(expected(limits)))
+
+
+def _blocks(targets: Events, start: Moment, end: Moment) -> FloatArray:
+    if not targets.size:
+        raise InsufficientData(f"No event of M ≥ {targets.mc:g} lies in the period to be scored.")
+    count = np.clip(round((day_of(end) - day_of(start)) / BLOCK_DAYS), LEAST_BLOCKS, MOST_BLOCKS)
+    return np.linspace(day_of(start), day_of(end), count + 1)
+
+
+def block_interval(totals: ArrayLike, counts: ArrayLike) -> Gain:
+    """Σ totals / Σ counts, from one total and one count of events a block, by resampling the blocks.
+
+    Gains are skewed, as one sequence can bring most of them, so these are percentiles. They are widened as
+    Student's t widens a normal interval, since the blocks are few.
+    """
+    total, count = as_floats(totals), as_floats(counts)
+    mean, filled = float(total.sum() / count.sum()), np.count_nonzero(count)
+    if filled < 3:
+        return Gain(mean, np.nan, np.nan, np.nan)
+    picks = np.random.default_rng(0).integers(total.size, size=(RESAMPLES, total.size))
+    means = total[picks].sum(axis=1) / np.maximum(count[picks].sum(axis=1), 1)
+    widening, student = np.sqrt(filled / (filled - 1)), stats.t(filled - 1)
+    tail = stats.norm.cdf(widening * student.ppf(0.025))
+    below = (np.count_nonzero(means <= 0) + 0.5) / (RESAMPLES + 1)
+    low, high = np.quantile(means, [tail, 1 - tail]).tolist()
+    return Gain(mean, low, high, float(student.cdf(stats.norm.ppf(below) / widening)))
