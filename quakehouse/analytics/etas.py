@@ -1,5 +1,6 @@
 """Simulated catalogs with known parameters, from the epidemic-type aftershock sequence model (Ogata)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NamedTuple
@@ -11,11 +12,13 @@ from scipy.special import ndtr
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray, as_microseconds
 from quakehouse.analytics.geometry import KM_PER_DEGREE, Box, wrap_longitude
 from quakehouse.analytics.magnitudes import round_to_step
+from quakehouse.analytics.short_term import coda_magnitudes, in_blind_time
 from quakehouse.errors import InputError
 
 LN_10 = float(np.log(10))
 MAX_AFTERSHOCK_KM = 200.0
 MAX_DEPTH_KM = 35.0
+STRETCH_PIVOT = 3.5
 
 
 class Fault(NamedTuple):
@@ -41,7 +44,7 @@ DEMO_FAULTS = (
 
 @dataclass(frozen=True)
 class EtasModel:
-    """The parameters of a simulation. The defaults give the demo, complete from about M2.5.
+    """The parameters of a simulation. The defaults give a catalog that is complete from about M2.5.
 
     An event of magnitude M has on average `productivity` · 10^(alpha (M − min_magnitude)) direct aftershocks.
     Their delays t have density ∝ (t + c)^−p up to `aftershock_years`, and their offsets r have density
@@ -68,6 +71,15 @@ class EtasModel:
     off_fault_share: float = 0.1  # Of the background; spread evenly over the box's degrees.
     detection_magnitude: float | None = 2.2  # Half of the events of this size are detected; None detects all.
     detection_width: float = 0.15
+    # The flaws of real catalogs, each off by default.
+    detection_fall: float = 0.0  # By how much the detection magnitude falls from the start to the end.
+    detection_rise_east: float = 0.0  # By how much it is higher at the box's east edge than at its west.
+    coda_from: float | None = None  # After a shock of this magnitude or more, its coda hides small events.
+    blind_seconds: float = 0.0  # An event is lost if a larger one came this shortly before it.
+    magnitude_error: float = 0.0  # The standard deviation of the reported magnitudes.
+    stretch: float = 1.0  # From `stretch_years` on, M is reported as 3.5 + stretch · (M − 3.5).
+    stretch_years: float = 10.0
+    corner_magnitude: float | None = None  # Of Kagan's taper on moment.
 
     def __post_init__(self) -> None:
         positive = (self.years, self.b, self.step, self.omori_c_days, self.omori_p, self.aftershock_years)
@@ -76,6 +88,8 @@ class EtasModel:
                 "The ETAS model has no meaning: make years, b, step, omori_c_days, omori_p and "
                 "aftershock_years positive, kernel_q above 1 and max_magnitude above min_magnitude."
             )
+        if min(self.blind_seconds, self.magnitude_error) < 0 or self.stretch <= 0:
+            raise InputError("Make stretch positive, and blind_seconds and magnitude_error at least 0.")
         if self.branching_ratio >= 1:
             raise InputError(
                 f"Each event would trigger {self.branching_ratio:.2f} others, so sequences would never end; "
@@ -86,9 +100,28 @@ class EtasModel:
     def branching_ratio(self) -> float:
         """The mean number of direct aftershocks of an event."""
         span = self.max_magnitude - self.min_magnitude + self.step
+        if self.corner_magnitude is not None:
+            edges = self.min_magnitude - self.step / 2 + np.linspace(0, span, 2001)
+            offspring = 10 ** (self.alpha * ((edges[:-1] + edges[1:]) / 2 - self.min_magnitude))
+            return float(self.productivity * -np.diff(self.share_above(edges)) @ offspring)
         growth = _integral_of_exp((self.alpha - self.b) * LN_10, span)
         lowest = self.productivity * 10 ** (-self.alpha * self.step / 2)
         return lowest * growth / _integral_of_exp(-self.b * LN_10, span)
+
+    def share_above(self, magnitudes: FloatArray) -> FloatArray:
+        """The share of simulated events whose true, unrounded magnitude exceeds each of these."""
+        lowest, highest = self.min_magnitude - self.step / 2, self.max_magnitude + self.step / 2
+        at = np.clip(magnitudes, lowest, highest)
+        beyond = 10 ** (-self.b * (highest - lowest))
+        share = (10 ** (-self.b * (at - lowest)) - beyond) / (1 - beyond)
+        if self.corner_magnitude is None:
+            return share
+        moment, least_moment = (10 ** (1.5 * (m - self.corner_magnitude)) for m in (at, lowest))
+        return share * np.exp(least_moment - moment)
+
+
+# The true b at each of some days from the start, longitudes and latitudes.
+LocalB = Callable[[FloatArray, FloatArray, FloatArray], FloatArray]
 
 
 class _Generation(NamedTuple):
@@ -101,27 +134,23 @@ class _Generation(NamedTuple):
     clusters: IntArray
 
 
-def simulate_etas(model: EtasModel, rng: np.random.Generator) -> pl.DataFrame:
+def simulate_etas(model: EtasModel, rng: np.random.Generator, local_b: LocalB | None = None) -> pl.DataFrame:
     """The detected events in time order: time, latitude, longitude, depth_km, magnitude, and the truth.
 
     `generation` is 0 for a background event. `parent` is the row of the event's trigger; it is null for a
     background event, and where the trigger went undetected or came before the start. Events that descend
-    from one background event share a `cluster`.
+    from one background event share a `cluster`. `local_b(days, longitudes, latitudes)` makes b vary.
     """
-    generations = [_background(model, rng)]
+    generations = [_background(model, rng, local_b)]
     first_row = 0
     while generations[-1].days.size:
-        generations.append(_aftershocks(generations[-1], first_row, model, rng))
+        generations.append(_aftershocks(generations[-1], first_row, model, rng, local_b))
         first_row += generations[-2].days.size
     generation = np.repeat(np.arange(len(generations), dtype=np.int32), [g.days.size for g in generations])
     events = _Generation(*map(np.concatenate, zip(*generations, strict=True)))
     del generations
 
-    seen = np.flatnonzero(events.days >= 0)
-    if model.detection_magnitude is not None:
-        chance = ndtr((events.magnitudes[seen] - model.detection_magnitude) / model.detection_width)
-        seen = seen[rng.random(seen.size) < chance]
-    seen = seen[np.argsort(events.days[seen])]
+    seen = _detected(events, model, rng)
     rows = np.full(events.days.size + 1, -1)  # The spare last entry answers for parent −1.
     rows[seen] = np.arange(seen.size)
     return pl.DataFrame(
@@ -130,12 +159,50 @@ def simulate_etas(model: EtasModel, rng: np.random.Generator) -> pl.DataFrame:
             "latitude": events.latitudes[seen].round(4),
             "longitude": wrap_longitude(events.longitudes[seen]).round(4),
             "depth_km": events.depths_km[seen].round(1),
-            "magnitude": round_to_step(events.magnitudes[seen], model.step),
+            "magnitude": _reported(events.days[seen], events.magnitudes[seen], model, rng),
             "parent": pl.Series(rows[events.parents[seen]]).replace(-1, None),
             "generation": generation[seen],
             "cluster": events.clusters[seen],
         }
     )
+
+
+def _detected(events: _Generation, model: EtasModel, rng: np.random.Generator) -> IntArray:
+    """The rows of the events that the network records, in time order."""
+    rows = np.flatnonzero(events.days >= 0)
+    is_seen = np.ones(rows.size, dtype=bool)
+    if model.detection_magnitude is not None:
+        east = (
+            0.5
+            + wrap_longitude(events.longitudes[rows] - model.box.west - model.box.width / 2) / model.box.width
+        )
+        half_seen = (
+            model.detection_magnitude
+            - model.detection_fall * events.days[rows] / (model.years * DAYS_PER_YEAR)
+            + model.detection_rise_east * np.clip(east, 0, 1)
+        )
+        is_seen = rng.random(rows.size) < ndtr((events.magnitudes[rows] - half_seen) / model.detection_width)
+    order = np.argsort(events.days[rows])
+    rows, is_seen = rows[order], is_seen[order]
+    days, magnitudes = events.days[rows], events.magnitudes[rows]
+    if model.coda_from is not None:
+        is_seen &= magnitudes >= coda_magnitudes(
+            days, magnitudes, model.min_magnitude - model.step, model.coda_from
+        )
+    if model.blind_seconds:
+        is_seen &= ~in_blind_time(days, magnitudes, model.blind_seconds)
+    return rows[is_seen]
+
+
+def _reported(
+    days: FloatArray, magnitudes: FloatArray, model: EtasModel, rng: np.random.Generator
+) -> FloatArray:
+    if model.magnitude_error:
+        magnitudes = magnitudes + rng.normal(0, model.magnitude_error, magnitudes.size)
+    if model.stretch != 1:
+        stretched = STRETCH_PIVOT + model.stretch * (magnitudes - STRETCH_PIVOT)
+        magnitudes = np.where(days >= model.stretch_years * DAYS_PER_YEAR, stretched, magnitudes)
+    return round_to_step(magnitudes, model.step)
 
 
 def omori_delays(shares: FloatArray, c_days: float, omori_p: float, max_days: float) -> FloatArray:
@@ -146,7 +213,7 @@ def omori_delays(shares: FloatArray, c_days: float, omori_p: float, max_days: fl
     return c_days * np.expm1(np.log1p(shares * np.expm1(decay * log_span)) / decay)
 
 
-def _background(model: EtasModel, rng: np.random.Generator) -> _Generation:
+def _background(model: EtasModel, rng: np.random.Generator, local_b: LocalB | None) -> _Generation:
     # Starting early lets old sequences run into the period; without them its rate would rise at first.
     lead_years = model.aftershock_years if model.productivity else 0
     first, last = -lead_years * DAYS_PER_YEAR, model.years * DAYS_PER_YEAR
@@ -165,12 +232,13 @@ def _background(model: EtasModel, rng: np.random.Generator) -> _Generation:
             rng,
         )
     depths = rng.triangular(0, MAX_DEPTH_KM / 3, MAX_DEPTH_KM, n)
-    days, magnitudes = rng.uniform(first, last, n), _magnitudes(n, model, rng)
+    days = rng.uniform(first, last, n)
+    magnitudes = _magnitudes(n, local_b(days, longitudes, latitudes) if local_b else model.b, model, rng)
     return _Generation(days, longitudes, latitudes, depths, magnitudes, np.full(n, -1), np.arange(n))
 
 
 def _aftershocks(
-    triggers: _Generation, first_row: int, model: EtasModel, rng: np.random.Generator
+    triggers: _Generation, first_row: int, model: EtasModel, rng: np.random.Generator, local_b: LocalB | None
 ) -> _Generation:
     excess = triggers.magnitudes - model.min_magnitude
     of = np.repeat(np.arange(excess.size), rng.poisson(model.productivity * 10 ** (model.alpha * excess)))
@@ -187,14 +255,22 @@ def _aftershocks(
     )
     longitudes, latitudes = _moved(triggers.longitudes[of], triggers.latitudes[of], offsets_km, rng)
     depths = np.abs(triggers.depths_km[of] + rng.normal(0, 1.5, of.size))
-    magnitudes = _magnitudes(of.size, model, rng)
+    magnitudes = _magnitudes(
+        of.size, local_b(days, longitudes, latitudes) if local_b else model.b, model, rng
+    )
     return _Generation(days, longitudes, latitudes, depths, magnitudes, first_row + of, triggers.clusters[of])
 
 
-def _magnitudes(n: int, model: EtasModel, rng: np.random.Generator) -> FloatArray:
+def _magnitudes(n: int, b: FloatArray | float, model: EtasModel, rng: np.random.Generator) -> FloatArray:
     """Gutenberg–Richter, from half a step below the least magnitude so that the lowest bin is full."""
-    beta, span = model.b * LN_10, model.max_magnitude - model.min_magnitude + model.step
-    return model.min_magnitude - model.step / 2 - np.log1p(rng.random(n) * np.expm1(-beta * span)) / beta
+    beta, span = b * LN_10, model.max_magnitude - model.min_magnitude + model.step
+    lowest = model.min_magnitude - model.step / 2
+    magnitudes = lowest - np.log1p(rng.random(n) * np.expm1(-beta * span)) / beta
+    if model.corner_magnitude is None:
+        return magnitudes
+    # The tapered law is that of the lesser of a Pareto moment and an exponential one.
+    moments = 10 ** (1.5 * (lowest - model.corner_magnitude)) + rng.standard_exponential(n)
+    return np.minimum(magnitudes, model.corner_magnitude + np.log10(moments) / 1.5)
 
 
 def _moved(

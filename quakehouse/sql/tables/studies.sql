@@ -23,5 +23,7 @@ CREATE TABLE studies (
         min_depth_km DOUBLE, max_depth_km DOUBLE, min_magnitude DOUBLE, max_magnitude DOUBLE, quality VARCHAR[],
         region VARCHAR, region_box DOUBLE[], region_rings DOUBLE[][][],
         time_window VARCHAR, window_bounds TIMESTAMP[]
-    )
+    ),
+    magnitude_type VARCHAR[],  -- The magnitude types that it selects; NULL for all
+    decluster VARCHAR  -- The `method` of `declustered` by which it selects; NULL for none
 );

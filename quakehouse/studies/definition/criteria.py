@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
+from quakehouse.studies.definition.declustering import OptionalDeclustering
 from quakehouse.studies.definition.settings import (
     BoxEdges,
     Latitude,
@@ -44,6 +45,10 @@ class Select(Section):
     """Greatest magnitude, inclusive."""
     quality: OneOrMore[str] | None = None
     """Quality classes to keep, such as ["A", "B"]."""
+    magnitude_type: OneOrMore[str] | None = None
+    """Magnitude types to keep, such as ["ML"], in any case. "Mw" takes in Mww, Mwc and the like."""
+    decluster: OptionalDeclustering = None
+    """Keep only what this method keeps. Declustering lowers b, and leaves Omori fits nothing to fit."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

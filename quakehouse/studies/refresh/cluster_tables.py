@@ -6,7 +6,6 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.analytics.decluster.clusters import Clusters
 from quakehouse.studies.definition.declustering import STANDARD_METHODS
-from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.version import __version__
 from quakehouse.warehouse.storage.frame_rows import insert_frame
 
@@ -49,10 +48,11 @@ def load_clusters(
     )
 
 
-def store_clusters(connection: DuckDBPyConnection, catalog: str, method: str, view: CatalogView) -> None:
-    clusters = view.declusterings[method]
+def store_clusters(
+    connection: DuckDBPyConnection, catalog: str, method: str, clusters: Clusters, events: pl.DataFrame
+) -> None:
     _delete(connection, "catalog = ? AND method = ?", [catalog, method])
-    members = _members(clusters, view.events["record_id"])
+    members = _members(clusters, events["record_id"])
     insert_frame(connection, "cluster_members", members, catalog=catalog, method=method)
     connection.execute(
         "INSERT INTO declusterings SELECT catalog, ?, version, ?, ?, ? FROM catalogs WHERE catalog = ?",

@@ -11,7 +11,7 @@ from quakehouse.analytics.decluster.clusters import Clusters
 from quakehouse.errors import InsufficientData, StudyError, suggest
 from quakehouse.progress import log, track
 from quakehouse.studies.analyses.registry import parse_study, sections_to_run
-from quakehouse.studies.definition.declustering import STANDARD_METHODS
+from quakehouse.studies.definition.declustering import STANDARD_METHODS, Method
 from quakehouse.studies.definition.sources import StudySource
 from quakehouse.studies.definition.study import Study
 from quakehouse.studies.refresh import cluster_tables, result_tables, workers
@@ -29,7 +29,7 @@ class StudyWork:
     study: Study
     selection: Selection | None = None
     notes: list[str] = field(default_factory=list)
-    methods: set[str] = field(default_factory=set)
+    methods: dict[str, Method] = field(default_factory=dict)
     unchanged: list[str] = field(default_factory=list)
     runs: list[Run] = field(default_factory=list)
 
@@ -55,9 +55,11 @@ def recompute(
             _start_catalog(connection, catalog, local, executor, force=force)
         studies = [work for catalog in catalogs for work in catalog.studies]
         _finish([run for work in studies for run in work.runs])
-        for view in filter(None, (catalog.view for catalog in catalogs)):
-            for method in STANDARD_METHODS:
-                view.decluster(method)
+        for catalog in catalogs:
+            asked = [method for work in catalog.studies for method in work.methods.values()]
+            for method in [*STANDARD_METHODS, *asked] if catalog.view else ():
+                assert catalog.view is not None
+                catalog.view.decluster(method)
     with store_file.write() as connection:
         run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
         cluster_tables.delete_unused_clusters(connection)
@@ -122,6 +124,7 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
                 f"The catalog {study.catalog!r} has no earthquake with a time, a position and a "
                 "magnitude; look at the view `events`, and ingest a file that has them."
             )
+        view.requested = work.methods
         work.selection, work.notes = select_events(connection, study, view)
     except StudyError as error:
         if strict:
@@ -129,7 +132,6 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
         for analysis, section in sections_to_run(study):
             yield abandoned_run(analysis, section, study.seed, InsufficientData(str(error)))
         return
-    view.requested = work.methods
     for analysis, section in sections_to_run(study):
         yield plan_run(analysis, section, work.selection, strict=strict)
 
@@ -155,13 +157,32 @@ def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
         cluster_tables.delete_clusters(connection, catalog.name)
     else:
         for method in sorted(catalog.view.declusterings.keys() - catalog.stored_methods):
-            cluster_tables.store_clusters(connection, catalog.name, method, catalog.view)
+            clusters = catalog.view.declusterings[method]
+            cluster_tables.store_clusters(connection, catalog.name, method, clusters, catalog.view.events)
     run_ids = []
     for work in catalog.studies:
         study = work.study
         result_tables.store_study(
-            connection, study, work.source.definition, work.selection, work.notes, work.methods
+            connection,
+            study,
+            work.source.definition,
+            work.selection,
+            work.notes,
+            set(work.methods),
+            _store_cut(connection, catalog, work),
         )
         result_tables.retire_runs(connection, study.name, work.unchanged)
         run_ids += [result_tables.store_run(connection, study, run) for run in work.runs]
     return run_ids
+
+
+def _store_cut(connection: DuckDBPyConnection, catalog: CatalogWork, work: StudyWork) -> str | None:
+    """The label of the declustering that the study selects by, stored apart if the study's end cuts it."""
+    if work.selection is None or catalog.view is None or not (method := work.selection.filter.decluster):
+        return None
+    seen = work.selection.catalog
+    if seen is catalog.view:
+        return method.label
+    label = f"{method.label} before {seen.end.isoformat()}"
+    cluster_tables.store_clusters(connection, catalog.name, label, seen.decluster(method), seen.events)
+    return label

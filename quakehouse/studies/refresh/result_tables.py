@@ -29,6 +29,7 @@ def store_study(
     selection: "Selection | None",
     notes: list[str],
     methods: set[str],
+    selected_by: str | None,
 ) -> None:
     row: dict[str, Any] = {
         "study": study.name,
@@ -36,7 +37,8 @@ def store_study(
         "description": study.description,
         "definition": definition,
         "package_version": __version__,
-        "methods": sorted(methods),
+        "methods": sorted(methods | {selected_by} if selected_by else methods),
+        "decluster": selected_by,
         "notes": notes,
         "n": 0,
     }
@@ -51,7 +53,7 @@ def store_study(
 
 
 def _selection_columns(selection: "Selection") -> dict[str, Any]:
-    applied = selection.filter.model_dump()
+    applied = selection.filter.model_dump(exclude={"magnitude_type", "decluster"})
     for key, column in (("start", "start_time"), ("end", "end_time"), ("window", "time_window")):
         applied[column] = applied.pop(key)
     return {
@@ -61,6 +63,7 @@ def _selection_columns(selection: "Selection") -> dict[str, Any]:
         "step": selection.step,
         "mc": selection.mc,
         "complete_start": selection.complete_start,
+        "magnitude_type": selection.filter.magnitude_type,
         "filter": {key: _as_lists(value) for key, value in applied.items()},
         **selection.box._asdict(),
     }

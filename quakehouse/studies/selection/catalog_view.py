@@ -30,7 +30,8 @@ class CatalogView:
         self.start = datetime.combine(events["time"][0], time.min)
         self.end = end or datetime.combine(events["time"][-1], time.min) + timedelta(days=1)
         self.declusterings: dict[str, Clusters] = {}  # By label.
-        self.requested: set[str] = set()
+        self.requested: dict[str, Method] = {}  # By label.
+        self._cuts: dict[datetime, CatalogView] = {}
         self._stored_clusters = stored_clusters
         self._locks: defaultdict[str, threading.Lock] = defaultdict(threading.Lock)
 
@@ -41,6 +42,7 @@ class CatalogView:
             "record_id": pl.int_range(pl.len()),
             "event_id": pl.int_range(pl.len()).cast(pl.String),
             "depth_km": pl.lit(None, pl.Float64),
+            "magnitude_type": pl.lit(None, pl.String),
             "quality": pl.lit(None, pl.String),
         }
         filled = {name: column for name, column in absent.items() if name not in frame.columns}
@@ -49,7 +51,7 @@ class CatalogView:
         )
 
     def clusters(self, method: Method) -> Clusters:
-        self.requested.add(method.label)
+        self.requested[method.label] = method
         return self.decluster(method)
 
     def decluster(self, method: Method) -> Clusters:
@@ -69,10 +71,19 @@ class CatalogView:
             raise InsufficientData(f"The catalog has no earthquake before {date:%Y-%m-%d}.")
         return CatalogView(self.events.head(count), end=min(date, self.end))
 
+    def up_to(self, end: datetime | None) -> "CatalogView":
+        """What a study with this end may know. A later shock must not claim its events as foreshocks."""
+        if end is None or end > self.events["time"][-1]:
+            return self
+        if end not in self._cuts:
+            self._cuts[end] = self.before(end)
+        self._cuts[end].requested = self.requested
+        return self._cuts[end]
+
 
 def load_earthquakes(connection: DuckDBPyConnection, catalog: str) -> pl.DataFrame:
     query = """
-        SELECT record_id, event_id, time, latitude, longitude, depth_km, magnitude, quality
+        SELECT record_id, event_id, time, latitude, longitude, depth_km, magnitude, magnitude_type, quality
         FROM earthquakes WHERE catalog = ?
     """
     return _in_order(connection.sql(query, params=[catalog]).pl())

@@ -27,7 +27,7 @@ class Filter(Select):
         return selected
 
     def tests(self, events: pl.DataFrame) -> Iterator[tuple[str, BoolArray]]:
-        """Each key that is given, and which events pass it."""
+        """Each key that is given, and which events pass it. `decluster` is left to the selection."""
         time, longitude, latitude, depth, magnitude = (
             events[name].to_numpy() for name in ("time", "longitude", "latitude", "depth_km", "magnitude")
         )
@@ -56,3 +56,12 @@ class Filter(Select):
             yield "max_magnitude", at_least(self.max_magnitude, magnitude)
         if self.quality is not None:
             yield "quality", events["quality"].is_in(self.quality).fill_null(False).to_numpy()
+        if self.magnitude_type is not None:
+            wanted, types = [name.lower() for name in self.magnitude_type], events["magnitude_type"]
+            passes = types.str.to_lowercase().is_in(wanted) | scales_of(types).is_in(wanted)
+            yield "magnitude_type", passes.fill_null(False).to_numpy()
+
+
+def scales_of(magnitude_types: pl.Series) -> pl.Series:
+    """In lower case. Mww, Mwc and the like are one scale, measured in several ways."""
+    return magnitude_types.str.to_lowercase().str.replace("^mw.+", "mw")

@@ -20,9 +20,13 @@ def select_events(
     """The selection, and notes on how it differs from what the study asks."""
     wanted = _look_up_names(connection, study.select)
     applied, notes = _drop_unusable(wanted, view) if study.adapt else (wanted, [])
-    selection = Selection(view, applied, study.seed, study.adapt, study.step)
-    if not selection.mask.any():
+    if not applied.mask(view.events).any():
         raise StudyError(_why_empty(study.name, applied, view))
+    selection = Selection(view.up_to(applied.end), applied, study.seed, study.adapt, study.step)
+    if not selection.mask.any():
+        raise StudyError(
+            f"Study {study.name!r} selects no earthquakes that select.decluster keeps; widen it."
+        )
     if (applied.start or view.start) < view.start or (applied.end or view.end) > view.end:
         notes.append(
             f"The catalog covers only {selection.start:%Y-%m-%d} to {selection.end:%Y-%m-%d} of its period."

@@ -8,14 +8,15 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics import complete_period
-from quakehouse.analytics.arrays import BoolArray, FloatArray, as_days, to_datetime
+from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_days, to_datetime
+from quakehouse.analytics.b_value.preferred import Excesses, find_excesses
 from quakehouse.analytics.geometry import Box, bounding_box
 from quakehouse.analytics.holes import find_holes
 from quakehouse.analytics.magnitudes import detect_step, round_to_step
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.definition.declustering import Declustering, GardnerKnopoff
 from quakehouse.studies.selection.catalog_view import CatalogView
-from quakehouse.studies.selection.event_filter import Filter
+from quakehouse.studies.selection.event_filter import Filter, scales_of
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,12 @@ class Selection:
     @cached_property
     def mask(self) -> BoolArray:
         """Which rows of `catalog.events` are selected."""
-        return self.filter.mask(self.catalog.events)
+        passes, method = self.filter.mask(self.catalog.events), self.filter.decluster
+        return passes & self.catalog.clusters(method).kept if method else passes
 
     @cached_property
     def events(self) -> pl.DataFrame:
-        """In time order: record_id, event_id, time, latitude, longitude, depth_km, magnitude, quality."""
+        """In time order, with the columns of `load_earthquakes`."""
         return self.catalog.events if self.mask.all() else self.catalog.events.filter(self.mask)
 
     @cached_property
@@ -79,6 +81,29 @@ class Selection:
         if since is None:
             return None
         return self.start if since == -np.inf else max(self.start, to_datetime(since))
+
+    @cached_property
+    def scales(self) -> IntArray:
+        """A number for each event's magnitude scale."""
+        types = self.events["magnitude_type"].fill_null("")
+        names = types.unique().sort()
+        return types.replace_strict(names, scales_of(names).rank("dense")).cast(pl.Int64).to_numpy()
+
+    def excesses(self, mc: float | None = None, start: datetime | None = None) -> Excesses:
+        """What the preferred b is fitted to; by default at the default Mc. Its rows count in `events`."""
+        since = self.complete_start if start is None else start
+        first = int(self.events["time"].search_sorted(since, side="left"))
+        events = self.events[first:]
+        found = find_excesses(
+            self.days[first:],
+            self.rounded_magnitudes[first:],
+            self.mc if mc is None else mc,
+            longitudes=events["longitude"],
+            latitudes=events["latitude"],
+            depths_km=events["depth_km"],
+            step=self.step,
+        )
+        return replace(found, rows=found.rows + first)
 
     @cached_property
     def holes(self) -> list[tuple[datetime, datetime]]:

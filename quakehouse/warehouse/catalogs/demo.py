@@ -10,14 +10,17 @@ from quakehouse.warehouse.catalogs.ingest import read_sources, remove_records, s
 from quakehouse.warehouse.storage.store_file import StoreFile
 
 DEMO_CATALOG = "simulated"
+# With the commonest flaws of real catalogs: codas, blind time, and a network that is uneven and improves.
+DEMO_MODEL = EtasModel(coda_from=5.0, blind_seconds=120, detection_fall=0.4, detection_rise_east=0.4)
 
 
 def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
     """Replaces any earlier simulation, but never a user's own catalog of that name."""
-    model = EtasModel()
+    model = DEMO_MODEL
     events = simulate_etas(model, np.random.default_rng(seed))
     log.info(
-        "Simulated %s events; none is real. In truth events cluster, b is %g, and nothing accelerates.",
+        "Simulated %s events; none is real. In truth events cluster, b is %g throughout, nothing accelerates, "
+        "and an uneven network misses small events, most of all after large ones.",
         *(f"{events.height:,}", model.b),
     )
     [simulation] = read_sources([events])

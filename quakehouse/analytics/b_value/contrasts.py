@@ -1,0 +1,88 @@
+"""Whether the preferred b differs among groups of events: periods, places, depths, before and after."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc, xlogy
+
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.b_value.preferred import Excesses
+from quakehouse.errors import InsufficientData
+
+MIN_GROUP_EVENTS = 15
+# The mix of magnitude types counts as changed where it differs in this share of some group's events.
+CHANGED_MIX = 0.2
+MIX_LEVEL = 0.05
+
+
+@dataclass(frozen=True)
+class BContrast:
+    n_groups: int  # Those with enough events to take part.
+    statistic: float  # −2 log likelihood ratio of one b against a b for each group.
+    p: float
+    follows_types: bool = False  # Whether the mix of magnitude types changes with b, and so could explain it.
+
+
+def contrast_b(
+    excesses: Excesses,
+    groups: ArrayLike,
+    *,
+    ordered: bool = False,
+    magnitude_types: ArrayLike | None = None,
+    min_events: int = MIN_GROUP_EVENTS,
+) -> BContrast:
+    """Tests one b against a b for each group, on the result of `find_excesses`.
+
+    `groups` has a whole number for each event given to that function, negative to leave it out. Among
+    `ordered` groups, such as years, a single step is tried too, and `p` allows for both tests.
+    """
+    labels = np.asarray(groups, dtype=np.int64)[excesses.rows]
+    used = labels >= 0
+    used[used] = np.bincount(labels[used], minlength=1)[labels[used]] >= min_events
+    labels = np.unique(labels[used], return_inverse=True)[1]
+    n, totals = np.bincount(labels).astype(np.float64), np.bincount(labels, excesses.steps[used])
+    if n.size < 2 or not totals.any():
+        raise InsufficientData(f"The test needs two groups with {min_events} events above their thresholds.")
+    common = log_likelihood(n.sum(), totals.sum())
+    statistic = max(0.0, float(2 * (log_likelihood(n, totals).sum() - common)))
+    p = float(chdtrc(n.size - 1, statistic))
+    if ordered and n.size > 2:
+        p = min(1.0, 2 * min(p, _p_of_best_step(n, totals)))
+    if magnitude_types is None:
+        return BContrast(n.size, statistic, p)
+    types = np.asarray(magnitude_types)[excesses.rows[used]]
+    return BContrast(n.size, statistic, p, _follows_types(labels, types, n, totals))
+
+
+def log_likelihood(n: ArrayLike, total_steps: ArrayLike) -> FloatArray:
+    """Of n excesses with this sum, at their own best b."""
+    count, total = as_floats(n), as_floats(total_steps)
+    return xlogy(count, count) + xlogy(total, total) - xlogy(count + total, count + total)
+
+
+def _p_of_best_step(n: FloatArray, totals: FloatArray) -> float:
+    early_n, early_total = np.cumsum(n)[:-1], np.cumsum(totals)[:-1]
+    apart = log_likelihood(early_n, early_total) + log_likelihood(
+        n.sum() - early_n, totals.sum() - early_total
+    )
+    statistic = max(0.0, float(2 * (apart.max() - log_likelihood(n.sum(), totals.sum()))))
+    # Worsley's (1982) bound on the largest of correlated normal scores: far tighter than Bonferroni's.
+    odds = early_n / (n.sum() - early_n)
+    turns = np.arccos(np.sqrt(odds[:-1] / odds[1:])).sum()
+    return float(chdtrc(1, statistic) + turns / np.pi * np.exp(-statistic / 2))
+
+
+def _follows_types(labels: IntArray, types: np.ndarray, n: FloatArray, totals: FloatArray) -> bool:
+    kinds = np.unique(types.astype(str) if types.dtype == object else types, return_inverse=True)[1]
+    shares = np.zeros((n.size, kinds.max() + 1))
+    np.add.at(shares, (labels, kinds), 1 / n[labels])
+    changes = shares - n @ shares / n.sum()
+    changed = np.ptp(shares, axis=0) - 3 * np.sqrt(shares.mean(axis=0) / n.min()) / 2 > CHANGED_MIX
+    if not changed.any():
+        return False
+    mean = totals.sum() / n.sum()
+    scores = (totals / n - mean) * np.sqrt(n / (mean * (1 + mean)))
+    design = changes[:, changed] * np.sqrt(n)[:, None]
+    weights, _, rank, _ = np.linalg.lstsq(design, scores, rcond=1e-6)
+    return bool(chdtrc(rank, np.sum((design @ weights) ** 2)) < MIX_LEVEL)

@@ -1,0 +1,209 @@
+"""The b to believe: each magnitude counts only above a threshold that the events before it show to be safe.
+
+It extends b-positive (van der Elst 2021), whose threshold is the last magnitude, to a network that is uneven.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv
+
+from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_days, as_floats
+from quakehouse.analytics.b_value.detection_levels import detection_levels
+from quakehouse.analytics.b_value.estimators import geometric_b
+from quakehouse.analytics.complete_period import completeness_history
+from quakehouse.analytics.geometry import EARTH_RADIUS_KM, unit_vectors
+from quakehouse.analytics.histogram import lowest_step
+from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, from_steps, to_steps
+from quakehouse.errors import InputError
+
+MARGINS = np.arange(10) / 10
+# The event just before was itself recorded, so it needs less of a margin than the neighbours' mean does.
+LEAST_RISE, RECENT_ALLOWANCE = 0.1, 0.3
+DRIFT_SPAN, DRIFT_SIGMAS = 0.3, 1.5
+SAFETY_MARGINS, SAFE_MARGIN, SAFETY_SHARE = 2, 0.7, 0.65
+MIN_EXCESSES = 30
+BLOCKS = 20
+
+
+@dataclass(frozen=True)
+class PreferredB:
+    """Where there is no estimate, the numbers are NaN and `reason` says why."""
+
+    n: int  # The events above their thresholds.
+    b: float = np.nan
+    b_std: float = np.nan
+    b_low: float = np.nan  # The 95% interval, stretched over any drift of b that remains.
+    b_high: float = np.nan
+    reason: str | None = None
+
+
+@dataclass(frozen=True)
+class Excesses:
+    """The events that reach their thresholds, in time order. Under one b, the excesses are independent."""
+
+    rows: IntArray  # Their positions among the events given.
+    steps: IntArray  # By how many steps each lies above its threshold.
+    thresholds: FloatArray
+    step: float
+    mc: float
+    margin: float | None  # Over the detection levels; None where so few events allow only the plain Mc.
+    drift: float = 0.0  # By how much b still moves as the thresholds rise, where that is beyond chance.
+
+    def where(self, kept: BoolArray | slice) -> "Excesses":
+        return replace(self, rows=self.rows[kept], steps=self.steps[kept], thresholds=self.thresholds[kept])
+
+    def from_magnitude(self, cut: float) -> "Excesses":
+        """With every threshold raised to at least the cut."""
+        rise = np.maximum(lowest_step(cut, self.step) - to_steps(self.thresholds, self.step), 0)
+        raised = replace(
+            self, steps=self.steps - rise, thresholds=self.thresholds + rise * self.step, drift=0.0
+        )
+        return raised.where(raised.steps >= 0)
+
+    def estimate(self, min_events: int = 2) -> PreferredB:
+        n = self.steps.size
+        if n < max(min_events, 2):
+            return PreferredB(
+                n, reason=f"Only {n} events lie above their thresholds; b needs {max(min_events, 2)}."
+            )
+        if not self.steps.any() or not np.ptp(self.steps + to_steps(self.thresholds, self.step)):
+            return PreferredB(n, reason="The magnitudes lie in one bin.")
+        b = b_of(self.steps.mean(), self.step)
+        # Where b differs from one sequence to the next, the sample is worth fewer independent events.
+        worth = n / max(1.0, _dispersion(self.steps)) * information_share(b, self.step)
+        low, high = b * gammaincinv(worth, [0.025, 0.975]) / worth
+        return PreferredB(
+            n,
+            float(b),
+            float(b / np.sqrt(worth)),
+            float(low + min(self.drift, 0)),
+            float(high + max(self.drift, 0)),
+        )
+
+
+def b_of(mean_steps: ArrayLike, step: float) -> FloatArray:
+    return geometric_b(as_floats(mean_steps) * step, step)
+
+
+def information_share(b: ArrayLike, step: float) -> FloatArray:
+    """What a rounded magnitude tells of b, beside an exact one."""
+    half = as_floats(b) * step / LOG10_E / 2
+    return (half / np.sinh(half)) ** 2
+
+
+def find_excesses(
+    times: ArrayLike,
+    magnitudes: ArrayLike,
+    mc: float | None = None,
+    *,
+    longitudes: ArrayLike | None = None,
+    latitudes: ArrayLike | None = None,
+    depths_km: ArrayLike | None = None,
+    step: float | None = None,
+) -> Excesses:
+    """Each event's excess over its own threshold, which is at least `mc` (default: the estimated one).
+
+    Pass the events below mc too: they show where the network hears well.
+    """
+    days, values = as_days(times), as_floats(magnitudes)
+    if days.shape != values.shape:
+        raise InputError("Give one time for each magnitude.")
+    places = _places(longitudes, latitudes, depths_km)
+    known = np.isfinite(values) & np.isfinite(days)
+    rows = np.flatnonzero(known if places is None else known & np.isfinite(places).all(axis=1))
+    if (np.diff(days[rows]) <= 0).any():
+        rows = rows[_in_time_order(days[rows], values[rows])]
+    step = detect_step(values) if step is None else step or 0.001
+    if not rows.size:
+        return Excesses(rows, rows, np.zeros(0), step, np.nan if mc is None else mc, None)
+    days, steps = days[rows], to_steps(values[rows], step)
+    least = lowest_step(completeness_history(days, steps * step).best_mc if mc is None else mc, step)
+    levels = detection_levels(days, steps * step, None if places is None else places[rows])
+    above = steps >= least
+    rows, steps, usual, recent = rows[above], steps[above], levels.usual[above], levels.recent[above]
+
+    def with_margin(margin: float | None) -> Excesses:
+        thresholds = np.full(rows.size, float(least))
+        if margin is not None:
+            safe = np.maximum(usual + margin, recent + max(LEAST_RISE, margin - RECENT_ALLOWANCE))
+            thresholds = np.maximum(thresholds, np.ceil(safe / step - TOLERANCE))
+        kept = steps >= thresholds
+        excess = (steps[kept] - thresholds[kept]).astype(np.int64)
+        return Excesses(
+            rows[kept],
+            excess,
+            from_steps(thresholds[kept], step),
+            step,
+            float(from_steps(least, step)),
+            margin,
+        )
+
+    candidates = [
+        found for margin in MARGINS if (found := with_margin(float(margin))).rows.size >= MIN_EXCESSES
+    ]
+    return _safe_choice(candidates) if candidates else with_margin(None)
+
+
+def preferred_b(
+    times: ArrayLike,
+    magnitudes: ArrayLike,
+    mc: float | None = None,
+    *,
+    longitudes: ArrayLike | None = None,
+    latitudes: ArrayLike | None = None,
+    depths_km: ArrayLike | None = None,
+    step: float | None = None,
+) -> PreferredB:
+    """b and its 95% interval, withstanding events lost after large shocks and an uneven network."""
+    return find_excesses(
+        times, magnitudes, mc, longitudes=longitudes, latitudes=latitudes, depths_km=depths_km, step=step
+    ).estimate()
+
+
+def _in_time_order(days: FloatArray, magnitudes: FloatArray) -> IntArray:
+    """Equal times are shuffled, the same way for any order of rows: sorted by size, they would never rise."""
+    order = np.lexsort((magnitudes, days))
+    return order[np.lexsort((np.random.default_rng(0).random(days.size), days[order]))]
+
+
+def _places(
+    longitudes: ArrayLike | None, latitudes: ArrayLike | None, depths_km: ArrayLike | None
+) -> FloatArray | None:
+    if longitudes is None or latitudes is None:
+        return None
+    depths = np.zeros(np.shape(longitudes)) if depths_km is None else np.nan_to_num(as_floats(depths_km))
+    return unit_vectors(longitudes, latitudes) * (EARTH_RADIUS_KM - depths[:, None])
+
+
+def _safe_choice(candidates: list[Excesses]) -> Excesses:
+    """The least margin at which b has stopped rising, and then some: a test misses a bias of its own size."""
+    steady = next(
+        (i for i, one in enumerate(candidates) if _drift(one)[1] < DRIFT_SIGMAS), len(candidates) - 1
+    )
+    few_enough = SAFETY_SHARE * candidates[steady].rows.size
+    for chosen in candidates[min(steady + SAFETY_MARGINS, len(candidates) - 1) :]:
+        if chosen.rows.size <= few_enough or (chosen.margin or 0) >= SAFE_MARGIN:
+            break
+    drift, sigmas = _drift(chosen)
+    return replace(chosen, drift=drift if abs(sigmas) > 2 * DRIFT_SIGMAS else 0.0)
+
+
+def _drift(excesses: Excesses) -> tuple[float, float]:
+    """By how much b rises when every threshold does, and that in standard errors (Hausman's test)."""
+    span = round(DRIFT_SPAN / excesses.step)
+    upper = excesses.steps[excesses.steps >= span] - span
+    if not upper.any():
+        return 0.0, 0.0
+    b, upper_b = b_of([excesses.steps.mean(), upper.mean()], excesses.step)
+    spread = np.sqrt(max(1 / upper.size - 1 / excesses.steps.size, 1e-12))
+    return float(upper_b - b), float(np.log(upper_b / b) / spread)
+
+
+def _dispersion(steps: IntArray) -> float:
+    """How much more the means of successive blocks scatter than those of independent excesses would."""
+    if steps.size < BLOCKS * MIN_EXCESSES:
+        return 1.0
+    means = [block.mean() for block in np.array_split(steps, BLOCKS)]
+    return float(np.var(means, ddof=1) * steps.size / BLOCKS / (steps.mean() * (1 + steps.mean())))
