@@ -1,0 +1,66 @@
+"""A Reasenberg–Jones regime learned from a catalog's own past sequences."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.forecasting.reasenberg_jones import (
+    A_VALUES,
+    Aftershocks,
+    Regime,
+    Windows,
+    count_windows,
+    follow_productivity,
+)
+from quakehouse.errors import InputError, InsufficientData
+
+MIN_SEQUENCES = 20
+MIN_AFTERSHOCKS = 100
+P_NODES = (0.6, 1.0, 1.4)
+# Of a_mean, sigma0, omori_p and persistence.
+FIRST_GUESS = (-2.4, 0.5, 1.0, 0.8)
+BOUNDS = ((-4.0, -1.0), (0.2, 1.0), (P_NODES[0], P_NODES[-1]), (0.1, 0.98))
+
+
+def learn_regime(sequences: Sequence[Aftershocks], b: float = 1.0) -> Regime:
+    """The mean and spread of a, Omori's p and the persistence under which these sequences are likeliest.
+
+    Each must be followed for the same time. Include those that had no aftershocks, or a comes out too high.
+    """
+    if len({sequence.elapsed_days for sequence in sequences}) > 1:
+        raise InputError("The sequences differ in elapsed_days; follow each for the same time.")
+    if len(sequences) < MIN_SEQUENCES:
+        raise InsufficientData(
+            f"A prior needs {MIN_SEQUENCES} past sequences, and there are {len(sequences)}."
+        )
+    base = Regime("learned", sigma1=0.0, b=b)
+    # The axes are p, the part of Windows, the window and the sequence.
+    nodes = np.array(
+        [np.stack([count_windows(s, replace(base, omori_p=p)) for s in sequences], axis=-1) for p in P_NODES]
+    )
+    recorded, _, background = nodes[0]
+    if (excess := recorded.sum() - background.sum()) < MIN_AFTERSHOCKS:
+        raise InsufficientData(
+            f"A prior needs {MIN_AFTERSHOCKS} past aftershocks, and there are about {max(excess, 0):.0f}."
+        )
+    # The logarithm of a window's exposure is all but a parabola in p.
+    parabolas = np.polyfit(P_NODES, np.log(nodes[:, 1]).reshape(len(P_NODES), -1), 2)
+
+    def regime_of(x: FloatArray) -> Regime:
+        a_mean, sigma0, omori_p, persistence = x.tolist()
+        return replace(base, a_mean=a_mean, sigma0=sigma0, omori_p=omori_p, persistence=persistence)
+
+    def cost(x: FloatArray) -> float:
+        regime = regime_of(x)
+        exposure = np.exp(np.polyval(parabolas, regime.omori_p)).reshape(recorded.shape)
+        windows = Windows(recorded, exposure, background)
+        return -float(follow_productivity(A_VALUES[::4], windows, regime, regime.sigma0)[1].sum()) - offset
+
+    # Without its large constant, the cost's relative tolerance means what it says.
+    offset = 0.0
+    offset = cost(np.array(FIRST_GUESS))
+    best = minimize(cost, FIRST_GUESS, method="L-BFGS-B", bounds=BOUNDS, options={"ftol": 1e-4, "eps": 1e-6})
+    return regime_of(best.x)

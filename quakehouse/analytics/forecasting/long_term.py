@@ -1,0 +1,63 @@
+"""What is usual: the long-term rate of each magnitude, and how often a period holds such an event."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.magnitudes import LOG10_E, at_least
+
+COUNTED_EVENTS = 100  # A magnitude with so many events is counted; a rarer one follows from b.
+B_EVENTS = 1000
+B_PRIOR_EVENTS = 20
+MONTH_DAYS = 30.0
+
+
+@dataclass(frozen=True)
+class LongTerm:
+    """The events of M ≥ mc in a complete record. `days` run in order from 0 to `span_days`."""
+
+    days: FloatArray
+    magnitudes: FloatArray
+    span_days: float
+    mc: float
+    b: float
+
+    def rate_per_day(self, magnitude: float) -> float:
+        """With aftershocks. An empty record counts as half an event."""
+        counted, share = self._counted(magnitude)
+        return max(counted.size, 0.5) * share / self.span_days
+
+    def quiet_rate_per_day(self, magnitude: float) -> float:
+        """With the busiest tenth of the months cut down, so that past sequences count for little."""
+        counted, share = self._counted(magnitude)
+        months = np.histogram(counted, max(1, round(self.span_days / MONTH_DAYS)), (0, self.span_days))[0]
+        return float(np.minimum(months, max(np.quantile(months, 0.9), 1)).sum() * share / self.span_days)
+
+    def chance(self, magnitude: float, horizon_days: float) -> float:
+        """The share of periods of this length with such an event. Clustering makes it less than Poisson's."""
+        counted, share = self._counted(magnitude)
+        if share > 1 or not counted.size or 3 * horizon_days > self.span_days:
+            return -float(np.expm1(-self.rate_per_day(magnitude) * horizon_days))
+        # A count changes only where an event enters or leaves the period, so the mean is a finite sum.
+        last = self.span_days - horizon_days
+        starts = np.unique(np.r_[0, last, counted, counted - horizon_days].clip(0, last))
+        middles = (starts[:-1] + starts[1:]) / 2
+        n = np.searchsorted(counted, middles + horizon_days) - np.searchsorted(counted, middles)
+        return float(np.average(1 - (1 - share) ** n, weights=np.diff(starts)))
+
+    def _counted(self, magnitude: float) -> tuple[FloatArray, float]:
+        """The days of the events that stand for this magnitude, and how many of it each stands for."""
+        least = max(self.mc, min(magnitude, _nth_largest(self.magnitudes, COUNTED_EVENTS, self.mc)))
+        return self.days[at_least(self.magnitudes, least)], 10 ** (-self.b * (magnitude - least))
+
+
+def upper_b(magnitudes: FloatArray, mc: float, step: float) -> float:
+    """Aki's b of the thousand largest events, since it must reach to rare ones. Few events give about 1."""
+    least = max(mc, _nth_largest(magnitudes, B_EVENTS, mc))
+    excess = magnitudes[at_least(magnitudes, least)] - least + step / 2
+    return float((excess.size + B_PRIOR_EVENTS) / (excess.sum() / LOG10_E + B_PRIOR_EVENTS))
+
+
+def _nth_largest(magnitudes: FloatArray, n: int, otherwise: float) -> float:
+    return float(np.partition(magnitudes, -n)[-n]) if magnitudes.size >= n else otherwise

@@ -1,0 +1,224 @@
+"""A catalog's aftershock sequences: the one that is running, and those that came before."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray
+from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS, gardner_knopoff
+from quakehouse.analytics.forecasting.long_term import MONTH_DAYS, LongTerm, upper_b
+from quakehouse.analytics.forecasting.reasenberg_jones import (
+    REGIONAL_CODA,
+    WORLDWIDE_CODA,
+    Aftershocks,
+    Regime,
+    reasenberg_jones,
+)
+from quakehouse.analytics.geometry import distance_km, from_chord, unit_vectors
+from quakehouse.analytics.magnitudes import at_least
+from quakehouse.analytics.omori import OmoriLaw
+
+MAGNITUDE_RANGE = 3.0  # Smaller aftershocks would make the forecast hang on b.
+WORLDWIDE_MC = 4.3
+MAX_OTHER_SHOCKS = 20
+BATH_GAP = 1.2
+WEEK_DAYS = 7.0
+NOTABLE_MAGNITUDE = 5.5
+RAISED_SHARE = 0.25
+PAST_SEQUENCES, FOLLOWED_DAYS = 60, 32.0
+
+
+class Shock(NamedTuple):
+    """`is_inferred` marks a mainshock that came before the catalog's start, and whose size is a guess."""
+
+    day: float
+    longitude: float
+    latitude: float
+    magnitude: float
+    is_inferred: bool = False
+
+
+@dataclass(frozen=True)
+class Record:
+    """The events of M ≥ mc before the day `now`, in time order. It is complete from the day `start`."""
+
+    days: FloatArray
+    longitudes: FloatArray
+    latitudes: FloatArray
+    magnitudes: FloatArray
+    mc: float
+    step: float
+    start: float
+    now: float
+    holes: tuple[tuple[float, float], ...] = ()
+
+    @cached_property
+    def b(self) -> float:
+        return upper_b(self.magnitudes[self.days >= self.start], self.mc, self.step)
+
+    @cached_property
+    def _vectors(self) -> FloatArray:
+        return unit_vectors(self.longitudes, self.latitudes)
+
+    def shock(self, index: int) -> Shock:
+        columns = self.days, self.longitudes, self.latitudes, self.magnitudes
+        day, longitude, latitude, magnitude = (float(column[index]) for column in columns)
+        return Shock(day, longitude, latitude, magnitude)
+
+    def distances_km(self, shock: Shock) -> FloatArray:
+        cosines = self._vectors @ unit_vectors(shock.longitude, shock.latitude)
+        return from_chord(np.sqrt(np.maximum(2 - 2 * cosines, 0)))
+
+    def part(self, rows: BoolArray) -> "Record":
+        columns = ("days", "longitudes", "latitudes", "magnitudes")
+        return replace(self, **{name: getattr(self, name)[rows] for name in columns})
+
+    def until(self, day: float) -> "Record":
+        return replace(self.part(self.days < day), now=day)
+
+    def long_term(self, end: float, rows: BoolArray | bool = True) -> LongTerm | None:
+        """These events up to a day, with the holes closed up; None for less than a month."""
+        used = rows & (self.days >= self.start) & (self.days < end)
+        days = np.r_[self.days[used], end]
+        lost = sum(days.clip(max(first, self.start), max(last, self.start)) for first, last in self.holes)
+        days = days - self.start - (lost - sum(max(first, self.start) for first, _ in self.holes))
+        if days[-1] < MONTH_DAYS:
+            return None
+        return LongTerm(days[:-1], self.magnitudes[used], float(days[-1]), self.mc, self.b)
+
+
+def zone_radius_km(magnitude: np.ndarray | float) -> FloatArray:
+    """The USGS's aftershock zone, from Wells and Coppersmith's rupture length."""
+    return np.clip(10 ** (0.69 * np.asarray(magnitude) - 3.22), 10, 2000)
+
+
+def sequence_radius_km(record: Record, shock: Shock, now: float) -> float:
+    """The USGS's zone, widened where the first month's aftershocks show that the rupture ran further."""
+    least, distances = float(zone_radius_km(shock.magnitude)), record.distances_km(shock)
+    near = distances <= max(2 * least, WINDOWS["gardner_knopoff"](np.array([shock.magnitude]))[0].item())
+    end = min(now, shock.day + MONTH_DAYS)
+    seen = distances[near & (record.days > shock.day) & (record.days < end)]
+    usual = record.long_term(shock.day, near)
+    if seen.size < 10 or (usual and seen.size < 10 * usual.quiet_rate_per_day(record.mc) * (end - shock.day)):
+        return round(least)
+    return round(max(least, 1.2 * float(np.quantile(seen, 0.85))))
+
+
+def gather_aftershocks(record: Record, shock: Shock, radius_km: float, now: float) -> Aftershocks:
+    distances = record.distances_km(shock)
+    inside, lags = distances <= radius_km, record.days - shock.day
+    mc = max(record.mc, round(shock.magnitude - MAGNITUDE_RANGE, 1))
+    after = inside & (lags > 0) & (record.days < now) & at_least(record.magnitudes, mc)
+    others = np.flatnonzero(
+        (lags != 0)
+        & (lags > -DAYS_PER_YEAR)
+        & (record.days < now)
+        & at_least(record.magnitudes, shock.magnitude - 1)
+    )
+    # The zone may lie within that of a larger shock, whose epicentre is outside it.
+    others = others[distances[others] <= np.maximum(radius_km, zone_radius_km(record.magnitudes[others]))]
+    others = others[np.argsort(-_week_weights(record, others, now), kind="stable")[:MAX_OTHER_SHOCKS]]
+    usual = record.long_term(shock.day, inside)
+    return Aftershocks(
+        shock.magnitude,
+        now - shock.day,
+        lags[after],
+        record.magnitudes[after],
+        mc,
+        WORLDWIDE_CODA if record.mc >= WORLDWIDE_MC else REGIONAL_CODA,
+        usual.quiet_rate_per_day(mc) if usual else 0.0,
+        lags[others],
+        record.magnitudes[others],
+    )
+
+
+def running_mainshock(record: Record, regime: Regime) -> Shock | None:
+    """The shock whose sequence the record ends in, if there is one."""
+    recent = np.flatnonzero(record.days > record.now - DAYS_PER_YEAR)
+    if not recent.size:
+        return None
+    shock = record.shock(recent[np.argmax(_week_weights(record, recent, record.now))])
+    missing = missing_mainshock(record)
+    if missing and shock.magnitude < missing.magnitude:
+        return missing
+    within = record.distances_km(shock)[recent] <= 1.5 * zone_radius_km(record.magnitudes[recent])
+    largest = record.shock(recent[within][np.argmax(record.magnitudes[recent][within])])
+    return next((s for s in dict.fromkeys([largest, shock]) if _is_running(record, s, regime)), None)
+
+
+def _week_weights(record: Record, rows: np.ndarray, now: float) -> FloatArray:
+    """In proportion to the aftershocks that each event usually has in the coming week."""
+    age = now - record.days[rows]
+    return 10 ** record.magnitudes[rows] * OmoriLaw(1, Regime.c_days, 1).count(age, age + WEEK_DAYS)
+
+
+def _is_running(record: Record, shock: Shock, regime: Regime) -> bool:
+    """Whether the shock is large, rare and new, or else adds a quarter to the usual count of a week."""
+    usual = record.long_term(shock.day)
+    is_new = at_least(shock.magnitude, NOTABLE_MAGNITUDE) and record.now - shock.day <= WEEK_DAYS
+    if is_new and (usual is None or usual.rate_per_day(shock.magnitude) * MONTH_DAYS <= 1):
+        return True
+    if shock.magnitude < record.mc + 1.5:
+        return False
+    sequence = gather_aftershocks(record, shock, sequence_radius_km(record, shock, record.now), record.now)
+    added = reasenberg_jones(sequence, regime).forecast(sequence.mc, WEEK_DAYS).expected
+    # In a short record, the rate so far stands in for the usual one, unless the shock opens the record.
+    before = at_least(record.magnitudes[record.days < shock.day], sequence.mc).sum()
+    rate = usual.rate_per_day(sequence.mc) if usual else before / max(shock.day - record.days[0], WEEK_DAYS)
+    return added >= max(RAISED_SHARE * rate * WEEK_DAYS, 10 ** (record.mc - sequence.mc))
+
+
+def missing_mainshock(record: Record) -> Shock | None:
+    """A stand-in, by Båth's law, where the record is one sequence that began before its first event."""
+    if record.days.size < 4 or record.now - record.days[0] > 2 * DAYS_PER_YEAR:
+        return None
+    top = int(np.argmax(record.magnitudes))
+    largest, span = record.magnitudes[top], record.now - record.days[0]
+    large = at_least(record.magnitudes, largest - 2)
+    lags = record.days[large] - record.days[0]
+    x, y, z = np.median(record._vectors[large], axis=0)
+    centre = float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
+    magnitude = round(float(largest) + BATH_GAP, 1)
+    spread = np.quantile(distance_km(record.longitudes[large], record.latitudes[large], *centre), 0.8)
+    # A steady rate puts a tenth of the events in the first tenth of the time. Hours are too few to tell.
+    fades = span < 0.5 or (lags < span / 10).sum() >= max(0.3 * lags.size, 4)
+    # A mainshock that is in the record towers over the rest, or has far more events after it than before.
+    lead = record.days[top] - record.days[0]
+    before, after = (lags < lead).sum(), ((lags > lead) & (lags <= 2 * lead)).sum()
+    towers = np.sort(record.magnitudes)[-4] < largest - 0.8 and (before < 3 or after > before)
+    if towers or not fades or spread > 3 * zone_radius_km(magnitude):
+        return None
+    # The rate at the start tells how young the sequence was: about as old as its next few events take.
+    age = float(np.clip(lags[min(3, lags.size - 1)], 1e-4, span / 10 + 1e-4))
+    return Shock(float(record.days[0]) - age, *centre, magnitude, is_inferred=True)
+
+
+def past_sequences(record: Record, before: float) -> list[Aftershocks]:
+    """The first month of the largest shocks that were no aftershock, and were over by the day `before`.
+
+    A shock that proved to be a foreshock stays in, as nobody could have told at the time.
+    """
+    big = np.argsort(-record.magnitudes, kind="stable")[: 10 * PAST_SEQUENCES]
+    columns = record.days, record.longitudes, record.latitudes, record.magnitudes
+    big = big[gardner_knopoff(*(column[big] for column in columns), foreshock_share=0).kept]
+    days = record.days[big]
+    usable = (days >= record.start + MONTH_DAYS) & (days + FOLLOWED_DAYS <= before)
+    for first, last in record.holes:
+        usable &= (days + FOLLOWED_DAYS < first) | (days >= last)
+    shocks = [record.shock(i) for i in big[usable & at_least(record.magnitudes[big], record.mc + 1.5)]]
+    shocks = shocks[:PAST_SEQUENCES]
+    if not shocks:
+        return []
+    least = max(record.mc, round(shocks[-1].magnitude - MAGNITUDE_RANGE, 1))
+    record = replace(record.part(at_least(record.magnitudes, least)), mc=least)
+    sequences = []
+    for shock in shocks:
+        radius_km = sequence_radius_km(record, shock, shock.day + 1)
+        sequence = gather_aftershocks(record, shock, radius_km, shock.day + FOLLOWED_DAYS)
+        # A forecast can't know the large aftershocks to come, so their bursts must show as changes in a.
+        known = sequence.other_days < 0
+        others = {name: getattr(sequence, name)[known] for name in ("other_days", "other_magnitudes")}
+        sequences.append(replace(sequence, elapsed_days=FOLLOWED_DAYS, **others))
+    return sequences
