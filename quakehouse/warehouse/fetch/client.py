@@ -6,12 +6,15 @@ from email.utils import parsedate_to_datetime
 from time import monotonic, sleep
 
 import httpx
+from tenacity import RetryCallState, Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from quakehouse.errors import InputError
 from quakehouse.progress import log
 from quakehouse.version import __version__
+from quakehouse.warehouse.fetch.answers import kind_of, own_words, stated_status
 
-PAUSES_S = (0.5, 1, 2, 4)
+TRIES = 5
+GROWING_PAUSE = wait_exponential(multiplier=0.5)
 LONGEST_PAUSE_S = 300
 RETRIED = {429, 500, 502, 503}
 MAX_ANSWER_BYTES = 512 << 20
@@ -35,6 +38,14 @@ class TooSlow(ServiceError):
     """No whole answer came in time, as often happens when it would be large."""
 
 
+class _MayPass(ServiceError):
+    """A failure that is worth another try."""
+
+    def __init__(self, failure: str, status: int | None = None, seconds_asked: float = 0) -> None:
+        super().__init__(failure)
+        self.status, self.seconds_asked = status, seconds_asked
+
+
 class Client:
     def __init__(self, address: httpx.URL, timeout: float) -> None:
         self._address, self._timeout = address, timeout
@@ -51,29 +62,61 @@ class Client:
     def close(self) -> None:
         self._http.close()
 
-    def get(self, parameters: dict[str, str]) -> bytes:
-        """The answer's body, which is empty where there are no events."""
-        for pause in (*PAUSES_S, None):
-            asked = None
+    def get(self, parameters: dict[str, str], smallest: dict[str, str] | None = None) -> bytes:
+        """A whole answer, or nothing where the service has shown that there are no events.
+
+        The USGS answers 503 both when it is down and when a request matches a million events. So after two
+        of those, every other try is of the `smallest` request, which only a service that is down refuses.
+        """
+        failures: list[_MayPass] = []
+
+        def attempt() -> bytes:
+            is_unavailable = [failure.status for failure in failures[-2:]] == [503, 503]
             try:
-                response, body = self._send(parameters)
-            except (httpx.ReadTimeout, httpx.WriteTimeout) as error:
-                raise TooSlow(f"it didn't answer within {self._timeout:g} s (see --timeout)") from error
-            except (httpx.RequestError, UnicodeError) as error:
-                failure = f"the connection failed ({str(error) or type(error).__name__})"
-            else:
-                if response.status_code in (200, 204):
-                    return body
-                failure = _explain(response, body)
-                _raise_unless_passing(response.status_code, body, failure)
-                asked = _seconds_asked(response)
-            if pause is None:
-                break
-            if (asked or 0) > LONGEST_PAUSE_S:
-                raise ServiceError(f"{failure}, and asks for a pause of {asked:,.0f} s")
-            log.info("Trying again in %g s: %s", max(pause, asked or 0), failure)
-            sleep(max(pause, asked or 0))
-        raise ServiceError(f"{failure}, in each of {len(PAUSES_S) + 1} tries")
+                if smallest and is_unavailable and len(failures) % 2 == 0:
+                    self._answer(smallest)
+                    raise TooLarge(str(failures[-1]))
+                return self._answer(parameters)
+            except _MayPass as failure:
+                failures.append(failure)
+                raise
+
+        def announce(state: RetryCallState) -> None:
+            log.info("Trying again in %g s: %s", state.upcoming_sleep, failures[-1])
+
+        retrying = Retrying(
+            retry=retry_if_exception_type(_MayPass),
+            stop=stop_after_attempt(TRIES),
+            wait=lambda state: max(GROWING_PAUSE(state), failures[-1].seconds_asked),
+            before_sleep=announce,
+            sleep=sleep,
+            reraise=True,
+        )
+        try:
+            return retrying(attempt)
+        except _MayPass as failure:
+            raise ServiceError(f"{failure}, in each of {TRIES} tries") from failure
+
+    def _answer(self, parameters: dict[str, str]) -> bytes:
+        try:
+            response, body = self._send(parameters)
+        except (httpx.ReadTimeout, httpx.WriteTimeout) as error:
+            raise TooSlow(f"it didn't answer within {self._timeout:g} s (see --timeout)") from error
+        except (httpx.RequestError, UnicodeError) as error:
+            raise _MayPass(f"the connection failed ({str(error) or type(error).__name__})") from error
+        status = response.status_code
+        if status not in (200, 204):
+            raise _failure(status, f"it answered {status} {response.reason_phrase}", response, body)
+        match kind_of(body):
+            case "events":
+                return body
+            case "no events":
+                return b""
+            case "cut short":
+                raise _MayPass("its answer was cut short")
+            case "web page":
+                raise ServiceError(f"it answered with a web page, not with events{_quoted(body)}")
+        raise _failure(stated_status(body), "it answered with a message, not with events", response, body)
 
     def _send(self, parameters: dict[str, str]) -> tuple[httpx.Response, bytes]:
         self.n_requests += 1
@@ -94,23 +137,25 @@ class Client:
         return response, bytes(body)
 
 
-def _raise_unless_passing(status: int, body: bytes, failure: str) -> None:
-    if status == 413 or (status == 400 and b"exceeds search limit" in body.lower()):
-        raise TooLarge(failure)
+def _failure(status: int | None, what: str, response: httpx.Response, body: bytes) -> ServiceError:
+    """A message that states no status, such as the ISC's "Sorry, ...", is taken for a passing failure."""
+    failure = what + _quoted(body)
+    if status == 413 or (status in (400, None) and b"exceeds search limit" in body.lower()):
+        return TooLarge(failure)
     if status == 504:
-        raise TooSlow(failure)
+        return TooSlow(failure)
     if status in (400, 422, 501):
-        raise Refused(failure)
-    if status not in RETRIED:
-        raise ServiceError(failure + " (is this the address of an FDSN event service?)" * (status == 404))
+        return Refused(failure)
+    if status is not None and status not in RETRIED:
+        return ServiceError(failure + " (is this the address of an FDSN event service?)" * (status == 404))
+    asked = _seconds_asked(response) or 0
+    if asked > LONGEST_PAUSE_S:
+        return ServiceError(f"{failure}, and asks for a pause of {asked:,.0f} s")
+    return _MayPass(failure, status, asked)
 
 
-def _explain(response: httpx.Response, body: bytes) -> str:
-    """The server's own words, without markup and the boilerplate that ends an FDSN error."""
-    text = re.sub(r"(?s)<(style|script).*?</\1>|<[^<>]*>", " ", body[:4000].decode(errors="replace"))
-    text = re.split(r"Usage details|\nRequest:", text)[0]
-    words = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())[:300]
-    return f"it answered {response.status_code} {response.reason_phrase}" + f' ("{words}")' * bool(words)
+def _quoted(body: bytes) -> str:
+    return f' ("{words}")' if (words := own_words(body)) else ""
 
 
 def _seconds_asked(response: httpx.Response) -> float | None:

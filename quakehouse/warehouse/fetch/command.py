@@ -11,9 +11,9 @@ from quakehouse.progress import log, track
 from quakehouse.readers.parse import ParsedFile
 from quakehouse.warehouse.catalogs.after_change import catalog_changed, refuse_merged
 from quakehouse.warehouse.fetch.client import Client, ServiceError, TooLarge, TooSlow
-from quakehouse.warehouse.fetch.request import SERVICES, Time, make_request
-from quakehouse.warehouse.fetch.service import FORMATS, Service
-from quakehouse.warehouse.fetch.storing import store_changes
+from quakehouse.warehouse.fetch.request import MAGNITUDE_MARGIN, SERVICES, Time, make_request
+from quakehouse.warehouse.fetch.service import FORMATS, Service, has_types
+from quakehouse.warehouse.fetch.storing import is_outside, store_changes
 from quakehouse.warehouse.fetch.windows import Window, load_windows, periods_to_ask, record_window
 from quakehouse.warehouse.storage.store_file import StoreFile
 
@@ -83,25 +83,49 @@ def fetch(
             for first, last, files in (answer for period in periods for answer in _download(source, *period)):
                 done = Window(first, last, now - (client.clock_lead or timedelta()), last != periods[-1][1])
                 with store_file.write(create=True) as connection:
-                    changes = sum(
-                        (store_changes(connection, catalog, file) for file in files), Counter[str]()
-                    )
+                    changes = Counter[str]()
+                    for file in files:
+                        changes += store_changes(connection, catalog, file, request.magnitudes)
                     if changes:
                         catalog_changed(connection, catalog)
                     record_window(connection, catalog, query, source.format, done)
-                counts, reached = counts + changes, last
+                counts, reached = counts + changes + _flaws(files, request.magnitudes), last
                 advance((last - first).total_seconds())
         except ServiceError as error:
             cure = "Check the options, or try again later."
             if reached > start:
                 cure = f"The events up to {reached} are stored; run the same command again to resume."
             raise ServiceError(f"Can't fetch from {request.describe({})}: {error}. {cure}") from error
+        finally:
+            _warn_of_flaws(counts, source.format)
     if not periods:
         with store_file.write() as connection:
             record_window(connection, catalog, query, source.format, None)
     return FetchReport(
         catalog, start, end, counts["new"], counts["revised"], counts["deleted"], client.n_requests
     )
+
+
+def _flaws(files: list[ParsedFile], magnitudes: tuple[float, float]) -> Counter[str]:
+    strays = is_outside(magnitudes, 2 * MAGNITUDE_MARGIN)
+    return Counter(
+        strays=sum(file.content.events.filter(strays).height for file in files),
+        typed=sum(map(has_types, files)),
+    )
+
+
+def _warn_of_flaws(counts: Counter[str], format: str | None) -> None:
+    if counts["strays"]:
+        log.warning(
+            "Events outside the limits of magnitude were left out (%s): the service sends only those that "
+            "another agency puts within them. To have them all, widen the limits",
+            f"{counts['strays']:,}",
+        )
+    if counts["new"] and not counts["typed"]:
+        log.warning(
+            "The service's %s gives no event types, so any blasts among these events count as earthquakes",
+            "QuakeML" if format == "xml" else format,
+        )
 
 
 def _earlier_fetches(store_file: StoreFile, catalog: str, query: str) -> tuple[list[Window], str | None]:

@@ -32,6 +32,9 @@ SHORT_NAMES |= {
     "minlon": "minlongitude",
     "maxlon": "maxlongitude",
 }
+# GeoNet applies a limit to unrounded magnitudes and prints them to 0.1, which leaves the last bin half full.
+MAGNITUDE_MARGIN = 0.05
+JUST_WEST_OF_GREENWICH = -0.000001
 
 Time = str | date | datetime
 
@@ -49,12 +52,40 @@ class Request:
         return f"{self.address.copy_with(userinfo=b'')}{'?' * bool(query)}{query}"
 
     @property
+    def magnitudes(self) -> tuple[float, float]:
+        """The limits on the magnitude that is printed. With `magnitudetype`, they are on another one."""
+        limits = {} if self.limits.keys() & {"magnitudetype", "magtype"} else self.limits
+        return float(limits.get("minmagnitude", -math.inf)), float(limits.get("maxmagnitude", math.inf))
+
+    @property
     def parts(self) -> list[dict[str, str]]:
-        """Servers disagree on a box across 180°, so it is sent as two."""
-        west, east = (self.limits.get(name) for name in ("minlongitude", "maxlongitude"))
-        if west is None or east is None or float(west) <= float(east):
-            return [self.limits]
-        return [self.limits | {"maxlongitude": "180"}, self.limits | {"minlongitude": "-180"}]
+        """The limits as they are sent: magnitudes with a margin, and a box for each side of 0° and 180°."""
+        low, high = self.magnitudes
+        wider = {"minmagnitude": low - MAGNITUDE_MARGIN, "maxmagnitude": high + MAGNITUDE_MARGIN}
+        limits = self.limits | {name: f"{end:.10g}" for name, end in wider.items() if math.isfinite(end)}
+        west, east = float(limits.pop("minlongitude", -180)), float(limits.pop("maxlongitude", 180))
+        if (west, east) == (-180, 180):
+            return [limits]
+        return [
+            limits | {"minlongitude": _degrees(first), "maxlongitude": _degrees(last)}
+            for first, last in _within_hemispheres(west, east)
+        ]
+
+
+def _within_hemispheres(west: float, east: float) -> list[tuple[float, float]]:
+    """Servers disagree on a box across 180°, and GeoNet counts from 0 to 360, which has its seam at 0°."""
+    if west > east:
+        return [*_within_hemispheres(west, 180), *_within_hemispheres(-180, east)]
+    if west < 0 <= east:
+        return [
+            (min(west, JUST_WEST_OF_GREENWICH), JUST_WEST_OF_GREENWICH),
+            (0, max(east, -JUST_WEST_OF_GREENWICH)),
+        ]
+    return [(west, east)]
+
+
+def _degrees(degrees: float) -> str:
+    return f"{degrees:.8f}".rstrip("0").rstrip(".")
 
 
 def make_request(
@@ -72,6 +103,9 @@ def make_request(
         if name not in OWN_PARAMETERS
     }
     pasted_start, pasted_end = limits.pop("starttime", None), limits.pop("endtime", None)
+    for name in limits.keys() & {f"{end}{of}" for end in ("min", "max") for of in ("magnitude", "longitude")}:
+        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)", limits[name].strip()):
+            raise InputError(f"The address gives {name}={limits[name]}; make that a number, or take it out.")
     pasted_box = [
         limits.get(f"{side}{axis}") for side in ("min", "max") for axis in ("longitude", "latitude")
     ]

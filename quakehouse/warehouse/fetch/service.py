@@ -2,12 +2,14 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from quakehouse.errors import InputError
 from quakehouse.progress import log
 from quakehouse.readers.cells import CUT_SHORT
 from quakehouse.readers.parse import ParsedFile
 from quakehouse.warehouse.catalogs.ingest import Download, NoEvents, read_sources
+from quakehouse.warehouse.fetch.answers import USGS_HEADER, kind_of, one_row_for_each_event
 from quakehouse.warehouse.fetch.client import Client, Refused, ServiceError, TooLarge
 from quakehouse.warehouse.fetch.request import SERVICES, Request
 
@@ -17,7 +19,6 @@ FORMATS = {
     "csv": {"format": "csv", "includedeleted": "true"},
     "xml": {"format": "xml"},
 }
-USGS_HEADER = b"time,latitude,longitude,depth,mag"
 TRIES_IF_CUT = 3
 
 
@@ -30,68 +31,72 @@ class Service:
 
     def events(self, start: datetime, end: datetime, updated_after: datetime | None) -> list[ParsedFile]:
         window = {"starttime": start.isoformat(), "endtime": end.isoformat()}
-        answers = (self._read(part | window, updated_after) for part in self._request.parts)
+        answers = (self._updates(part | window, updated_after) for part in self._request.parts)
         return [answer for answer in answers if answer]
 
-    def _read(self, parameters: dict[str, str], updated_after: datetime | None) -> ParsedFile | None:
+    def _updates(self, parameters: dict[str, str], updated_after: datetime | None) -> ParsedFile | None:
+        if updated_after is None or not self._takes_updatedafter:
+            return self._in_best_format(parameters)
+        with suppress(Refused):
+            since = updated_after.isoformat(timespec="seconds")
+            return self._in_best_format(parameters | {"updatedafter": since})
+        log.info("The service can't list revisions alone, so the period is downloaded again and compared.")
+        self._takes_updatedafter = False
+        return self._in_best_format(parameters)
+
+    def _in_best_format(self, parameters: dict[str, str]) -> ParsedFile | None:
+        if self.format:
+            return self._read(parameters, self.format)
+        try:
+            text = self._read(parameters, "text")
+        except Refused as error:
+            if not re.search(r"(?i)\bformat\b", str(error)):
+                raise
+            file = self._read(parameters, "xml")
+            self.format = "xml"
+            return file
+        if text is None:
+            return None
+        # Text without event types would pass quarry blasts for earthquakes.
+        for format in () if "event_type" in text.content.columns else ("csv", "xml"):
+            if richer := self._with_types(parameters, format, text.content.events.height):
+                self.format = format
+                return richer
+        self.format = "text"
+        return text
+
+    def _with_types(self, parameters: dict[str, str], format: str, n_events: int) -> ParsedFile | None:
+        try:
+            file = self._read(parameters, format)
+        except TooLarge:
+            raise
+        except InputError:
+            return None
+        return file if file and has_types(file) and file.content.events.height >= n_events else None
+
+    def _read(self, parameters: dict[str, str], format: str) -> ParsedFile | None:
+        asked = parameters | FORMATS[format]
+        first_second = (datetime.fromisoformat(asked["starttime"]) + timedelta(seconds=1)).isoformat()
+        smallest = asked | {"endtime": first_second} if first_second < asked["endtime"] else None
         for _ in range(TRIES_IF_CUT):
-            body = self._updates(parameters, updated_after)
-            if not body.strip():
-                return None
-            header = body.lstrip().partition(b"\n")[0].lower()
-            if re.match(rb"<(!doctype )?html", header):
-                raise ServiceError("it answered with a web page, not with events")
+            body = self._client.get(asked, smallest)
+            header = body[:1000].lstrip().partition(b"\n")[0].lower()
             # The ids of a service are real ones, even where they happen to count 1, 2, 3.
-            columns: dict[str, str | int] = {"event_id": "id"} if header.startswith(USGS_HEADER) else {}
-            if re.match(rb"#?\s*event_?id\s*\|", header):
+            columns: dict[str, str | int] = {}
+            if header.startswith(USGS_HEADER):
+                body, columns["event_id"] = one_row_for_each_event(body.lstrip()), "id"
+            elif re.match(rb"#?\s*event_?id\s*\|", header):
                 columns["event_id"] = 1
+            if kind_of(body) == "no events":
+                return None
             try:
                 [file] = read_sources([Download(self._request.describe(parameters), body)], columns=columns)
-            except NoEvents:
-                return None
+            except NoEvents as error:
+                raise ServiceError("its answer is not empty, yet holds no event that can be read") from error
             if CUT_SHORT not in file.content.rejects["reason"]:
                 return file
         raise ServiceError("its answer was cut short each time")
 
-    def _updates(self, parameters: dict[str, str], updated_after: datetime | None) -> bytes:
-        if updated_after is None or not self._takes_updatedafter:
-            return self._get(parameters)
-        with suppress(Refused):
-            return self._get(parameters | {"updatedafter": updated_after.isoformat(timespec="seconds")})
-        log.info("The service can't list revisions alone, so the period is downloaded again and compared.")
-        self._takes_updatedafter = False
-        return self._get(parameters)
 
-    def _get(self, parameters: dict[str, str]) -> bytes:
-        if self.format:
-            return self._client.get(parameters | FORMATS[self.format])
-        try:
-            body = self._client.get(parameters | FORMATS["text"])
-        except Refused as error:
-            if not re.search(r"(?i)\bformat\b", str(error)):
-                raise
-            body = self._client.get(parameters | FORMATS["xml"])
-            self.format = "xml"
-            return body
-        if not body.strip():
-            return body
-        header = body.lstrip().partition(b"\n")[0].lower()
-        if (
-            b"|" in header
-            and not re.search(rb"event_?type", header)
-            and (richer := self._usgs_csv(parameters))
-        ):
-            self.format = "csv"
-            return richer
-        self.format = "text"
-        return body
-
-    def _usgs_csv(self, parameters: dict[str, str]) -> bytes | None:
-        """Text without event types would pass quarry blasts for earthquakes."""
-        try:
-            body = self._client.get(parameters | FORMATS["csv"])
-        except TooLarge:
-            raise
-        except ServiceError:
-            return None
-        return body if body.startswith(USGS_HEADER) else None
+def has_types(file: ParsedFile) -> bool:
+    return file.content.events["event_type"].is_not_null().any()

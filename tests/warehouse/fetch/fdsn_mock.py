@@ -1,8 +1,9 @@
 """An FDSN event service on loopback, with simulated events and the quirks of real services."""
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qsl, urlsplit
 
@@ -12,6 +13,8 @@ TEXT_HEADER = (
 )
 CSV_HEADER = "time,latitude,longitude,depth,mag,magType,net,id,updated,place,type,status"
 START, END = datetime(2020, 1, 1), datetime(2020, 2, 2)
+SORRY = "Sorry, but your request cannot be processed at the present time"
+NOT_IN_QUAKEML = {"outside of network interest": "other event", "not locatable": "other event"}
 
 
 def now():
@@ -28,6 +31,8 @@ class Event:
     kind: str = "earthquake"
     status: str = "reviewed"
     updated: datetime = datetime(2021, 1, 1)
+    other_magnitudes: tuple = ()  # Of other agencies. The ISC's limits match any of them.
+    withdrawn_origins: tuple = ()  # Their times. The USGS may list each as a deleted row.
 
 
 def daily_events():
@@ -47,6 +52,10 @@ class MockService:
         self.formats = {"text", "xml"}
         self.cap = None
         self.silent_cap = None
+        self.unavailable_above = None  # The USGS: 503 for this many matches, before it looks at its cap.
+        self.errors_have_status_200 = False  # The ISC.
+        self.typed_formats = {"text", "csv", "xml"}  # The EMSC's text has no types, nor has the USGS's.
+        self.counts_longitude_to_360 = False  # GeoNet.
         self.updatedafter = "honoured"  # Or ignored, or refused.
         self.empty_status = 204
         self.clock_lag = timedelta()
@@ -83,35 +92,45 @@ class MockService:
         if float(asked.get("minlongitude", -180)) > float(asked.get("maxlongitude", 180)):
             return 400, "Error 400: minlongitude must be less than maxlongitude", {}
         events = sorted((e for e in self.events if self._is_wanted(e, asked)), key=lambda e: e.time)[::-1]
+        if self.unavailable_above is not None and len(events) > self.unavailable_above:
+            return 503, "Error 503: Service Unavailable", {}
         if self.cap is not None and len(events) > self.cap:
             words = f"{len(events)} matching events exceeds search limit of {self.cap}."
             return (400, words, {}) if self.is_usgs else (413, "Request too large", {})
         if not (events := events[: self.silent_cap]):
             return self.empty_status, "", {}
         self.n_sent += len(events)
+        events = [replace(event, magnitude=round(event.magnitude, 1)) for event in events]
         return 200, "\n".join(getattr(self, f"_as_{asked['format']}")(events)) + "\n", {}
 
     def _is_wanted(self, event, asked):
         since = asked.get("updatedafter") if self.updatedafter == "honoured" else None
+
+        def is_within(name, value, turn=lambda degrees: degrees):
+            low, high = (asked.get(end + name) for end in ("min", "max"))
+            return (low is None or turn(float(low)) <= turn(value)) and (
+                high is None or turn(value) <= turn(float(high))
+            )
+
         return (
             datetime.fromisoformat(asked["starttime"])
             <= event.time
             <= datetime.fromisoformat(asked["endtime"])
-            and all(
-                float(asked.get(f"min{name}", -999))
-                <= getattr(event, name)
-                <= float(asked.get(f"max{name}", 999))
-                for name in ("latitude", "longitude", "magnitude")
+            and is_within("latitude", event.latitude)
+            and is_within(
+                "longitude", event.longitude, lambda x: x % 360 if self.counts_longitude_to_360 else x
             )
+            and any(is_within("magnitude", size) for size in (event.magnitude, *event.other_magnitudes))
             and (since is None or event.updated > datetime.fromisoformat(since))
             and (event.status != "deleted" or asked.get("includedeleted") == "true")
         )
 
     def _as_text(self, events):
-        yield TEXT_HEADER + "|EventType" * (not self.is_usgs)
+        has_types = "text" in self.typed_formats and not self.is_usgs
+        yield TEXT_HEADER + "|EventType" * has_types
         for e in events:
             row = f"{e.id}|{e.time.isoformat()}|{e.latitude}|{e.longitude}|10.5|XX|XX|XX|{e.id}"
-            yield f"{row}|ML|{e.magnitude}|XX|Simulated" + f"|{e.kind}" * (not self.is_usgs)
+            yield f"{row}|ML|{e.magnitude}|XX|Simulated" + f"|{e.kind}" * has_types
 
     def _as_csv(self, events):
         yield CSV_HEADER
@@ -119,13 +138,17 @@ class MockService:
             values = ",,,," if e.status == "deleted" else f"{e.latitude},{e.longitude},10.5,{e.magnitude},ml"
             row = f"{e.time.isoformat()}Z,{values},xx,{e.id},{e.updated.isoformat()}Z"
             yield f'{row},"Sim, ulated",{e.kind},{e.status}'
+            for time in e.withdrawn_origins:
+                later = e.updated + timedelta(days=1)
+                yield f"{time.isoformat()}.000Z,,,,,,xx,{e.id},{later.isoformat()}Z,,{e.kind},deleted"
 
     def _as_xml(self, events):
         yield '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2">'
         yield "<eventParameters>"
         for e in events:
-            yield f'<event publicID="smi:mock/event/{e.id}"><origin>'
-            yield f"<time><value>{e.time.isoformat()}Z</value></time>"
+            yield f'<event publicID="smi:mock/event/{e.id}">'
+            yield f"<type>{NOT_IN_QUAKEML.get(e.kind, e.kind)}</type>" * ("xml" in self.typed_formats)
+            yield f"<origin><time><value>{e.time.isoformat()}Z</value></time>"
             yield f"<latitude><value>{e.latitude}</value></latitude>"
             yield f"<longitude><value>{e.longitude}</value></longitude>"
             yield f"</origin><magnitude><mag><value>{e.magnitude}</value></mag></magnitude></event>"
@@ -143,6 +166,8 @@ class _Handler(BaseHTTPRequestHandler):
         if answer in ("hang", "drop"):
             return
         status, body, headers = answer or mock.answer(asked)
+        if mock.errors_have_status_200 and status >= 400:
+            status, body = 200, f"Error {status}: {HTTPStatus(status).phrase}:\n{body}\n"
         self.send_response(status)
         for name, value in ({"Content-Length": len(body.encode())} | headers).items():
             self.send_header(name, str(value))
