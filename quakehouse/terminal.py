@@ -1,6 +1,8 @@
 """How a command behaves as a process: its messages, its exit code and Ctrl-C."""
 
+import errno
 import gc
+import io
 import logging
 import os
 import signal
@@ -33,6 +35,11 @@ class Commands(TyperGroup):
         except QuakehouseError as error:
             log.error("%s", " ".join(str(error).splitlines()))
             raise typer.Exit(1) from error
+        except OSError as error:
+            # This is how Windows reports a pipe whose reader has left.
+            if sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None:
+                raise BrokenPipeError(errno.EPIPE, "Broken pipe") from error
+            raise
         finally:
             log.removeHandler(handler)
             log.setLevel(level)
@@ -45,6 +52,9 @@ def run_as_process(app: typer.Typer) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    # Piped SQL is UTF-8 like the files that it comes from, whatever the console uses.
+    if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.isatty():
+        sys.stdin.reconfigure(encoding="utf-8-sig", errors="surrogateescape")
     signal.signal(signal.SIGINT, _interrupt)
     # Imports make many objects and no garbage, so the collector's usual pace only slows the start.
     gc.set_threshold(100_000)

@@ -11,9 +11,11 @@ import duckdb
 from quakehouse.errors import InputError
 from quakehouse.warehouse.storage.connections import first_line
 from quakehouse.warehouse.storage.leftovers import temporary_folder
+from quakehouse.warehouse.storage.waiting import when_free
 
 # DuckDB marks its files with these bytes, after an eight-byte checksum.
 DUCKDB_MAGIC = b"DUCK"
+WAIT_TO_REPLACE_S = 3.0
 
 
 @contextmanager
@@ -36,7 +38,11 @@ def writing(path: str | os.PathLike[str]) -> Iterator[Path]:
                 return
             if destination.exists():
                 shutil.copymode(destination, draft)
-            draft.replace(destination)
+            put_in_place(draft, destination)
+
+
+def put_in_place(draft: Path, destination: Path) -> None:
+    when_free(lambda: draft.replace(destination), destination, WAIT_TO_REPLACE_S)
 
 
 def make_folder(folder: Path) -> Path:
@@ -55,7 +61,10 @@ def explaining_failures(path: str | os.PathLike[str]) -> Iterator[None]:
         raise
     except (OSError, duckdb.IOException) as error:
         cause = getattr(error, "strerror", None) or first_line(error)
-        raise InputError(f"Can't write {path} ({cause}); check its folder and the free space.") from error
+        cure = "check its folder and the free space"
+        if isinstance(error, PermissionError):
+            cure = "close any program that has it open, and check its permissions and its folder's"
+        raise InputError(f"Can't write {path} ({cause}); {cure}.") from error
 
 
 def _is_database(path: Path) -> bool:

@@ -1,11 +1,15 @@
 """A query's rows as a table, CSV or JSON, streamed so that a large result needs little memory."""
 
+import codecs
 import csv
+import io
 import re
+import sys
 import unicodedata
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice
-from typing import Any, TextIO
+from typing import Any, TextIO, cast
 
 from duckdb import DuckDBPyRelation
 
@@ -48,9 +52,10 @@ def write_csv(rows: DuckDBPyRelation, out: TextIO) -> None:
         )
 
     values = _fetch(rows, as_text)
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(map(spreadsheet_header, rows.columns))
-    writer.writerows(values)
+    with _for_programs(out) as out:
+        writer = csv.writer(out, lineterminator="\n")
+        writer.writerow(map(spreadsheet_header, rows.columns))
+        writer.writerows(values)
 
 
 def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
@@ -62,10 +67,11 @@ def write_json(rows: DuckDBPyRelation, out: TextIO) -> None:
     )
     named = rows.project(columns).set_alias("_row")
     objects = _started(named.project("to_json(_row)::VARCHAR"))
-    out.write("[")
-    for place, (text,) in enumerate(objects):
-        out.write(f"{',' if place else ''}\n{text}")
-    out.write("\n]\n")
+    with _for_programs(out) as out:
+        out.write("[")
+        for place, (text,) in enumerate(objects):
+            out.write(f"{',' if place else ''}\n{text}")
+        out.write("\n]\n")
 
 
 WRITERS: dict[str, Callable[[DuckDBPyRelation, TextIO], None]] = {
@@ -73,6 +79,17 @@ WRITERS: dict[str, Callable[[DuckDBPyRelation, TextIO], None]] = {
     "csv": write_csv,
     "json": write_json,
 }
+
+
+@contextmanager
+def _for_programs(out: TextIO) -> Iterator[TextIO]:
+    """Piped standard output as UTF-8 with untouched line ends, whatever the console uses."""
+    if out is not sys.stdout or not isinstance(out, io.TextIOWrapper) or out.isatty():
+        yield out
+        return
+    out.flush()
+    yield cast(TextIO, codecs.getwriter("utf-8")(out.buffer))
+    out.buffer.flush()
 
 
 def _fetch(rows: DuckDBPyRelation, convert: Callable[[str, str], str]) -> Iterator[tuple[Any, ...]]:

@@ -22,6 +22,8 @@ def run_query(
     store_file: StoreFile, query: str, parameters: Parameters = None, *, write: bool = False
 ) -> Iterator[DuckDBPyRelation | None]:
     """The rows of the last statement, to be read inside the block. A write lands when the block ends."""
+    if re.search("[\ud800-\udfff]", query):  # What is left of bytes that couldn't be decoded.
+        raise QueryError("The query is not valid text; save or send it as UTF-8.")
     with store_file.write() if write else store_file.read() as connection:
         try:
             if not connection.extract_statements(query):

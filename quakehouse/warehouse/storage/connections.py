@@ -12,11 +12,15 @@ from duckdb import DuckDBPyConnection
 from quakehouse.errors import StoreError
 from quakehouse.warehouse.storage.migrations import current_format
 from quakehouse.warehouse.storage.quoting import literal
+from quakehouse.warehouse.storage.waiting import InUse, when_free
 
 # Without this, DuckDB 2 writes files that DuckDB 1.4 can't open.
 NEW_FILE = "STORAGE_VERSION 'v1.4.0'"
 READ_ONLY = "READ_ONLY"
 READ_WRITE = "READ_WRITE"
+# Windows words its part in the user's language; the first is DuckDB's own.
+IN_USE_ON_WINDOWS = "File is already open in|being used by another process"
+WAIT_TO_OPEN_S = 5.0
 
 
 def attach(path: Path, mode: str) -> DuckDBPyConnection:
@@ -25,6 +29,24 @@ def attach(path: Path, mode: str) -> DuckDBPyConnection:
     `duckdb.connect(path)` would hand back any instance that this process already has for the path, and
     that one may still be reading a file that has since been replaced.
     """
+    refusals: list[duckdb.Error] = []
+
+    def attempt() -> DuckDBPyConnection:
+        try:
+            return _attached(path, mode)
+        except duckdb.Error as error:
+            refusals.append(error)
+            if re.search(IN_USE_ON_WINDOWS, str(error)):
+                raise PermissionError from error
+            raise
+
+    try:
+        return when_free(attempt, path, WAIT_TO_OPEN_S)
+    except (duckdb.Error, InUse):
+        raise _explain(path, refusals[-1]) from refusals[-1]
+
+
+def _attached(path: Path, mode: str) -> DuckDBPyConnection:
     connection = duckdb.connect(config={"autoinstall_known_extensions": False})
     try:
         spill = Path(tempfile.gettempdir()) / f"quakehouse-{os.urandom(8).hex()}"
@@ -33,9 +55,9 @@ def attach(path: Path, mode: str) -> DuckDBPyConnection:
             "SET enable_progress_bar = false;"
             f"ATTACH {literal(str(path))} AS quakehouse_store (TYPE duckdb, {mode}); USE quakehouse_store"
         )
-    except duckdb.Error as error:
+    except duckdb.Error:
         connection.close()
-        raise _explain(path, error) from error
+        raise
     return connection
 
 
@@ -71,7 +93,8 @@ def is_damage(error: Exception) -> bool:
 
 
 def is_disk_full(error: Exception) -> bool:
-    return any(os.strerror(code) in str(error) for code in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT))
+    signs = "No space left on device|File too large|Dis[ck] quota exceeded|not enough space on the disk"
+    return getattr(error, "errno", None) == errno.ENOSPC or re.search(signs, str(error)) is not None
 
 
 def damaged(path: Path, cause: str) -> StoreError:
@@ -83,14 +106,14 @@ def damaged(path: Path, cause: str) -> StoreError:
 
 def _explain(path: Path, error: duckdb.Error) -> StoreError:
     message = str(error)
-    if re.search("Conflicting lock|Could not set lock|file handle conflict", message):
+    if re.search(f"Conflicting lock|Could not set lock|file handle conflict|{IN_USE_ON_WINDOWS}", message):
         process = re.search(r"PID (\d+)", message)
         holder = f"another program (process {process[1]})" if process else "another connection"
         return StoreError(
             f"{path} is locked: {holder} has it open for writing; close that connection, "
             "or open it with read_only=True, and try again."
         )
-    if re.search("Permission denied|Read-only file system", message):
+    if re.search("Permission denied|Read-only file system|Access is denied|Operation not permitted", message):
         return StoreError(f"No permission to open {path}; check the permissions of the file and its folder.")
     if is_disk_full(error):
         return StoreError(f"The disk is full, so {path} can't be written; free some space and try again.")

@@ -27,7 +27,8 @@ def temporary(*paths: Path) -> Iterator[None]:
 def temporary_folder(parent: Path | None = None) -> Iterator[Path]:
     folder = (parent or Path(tempfile.gettempdir())) / f".quakehouse-{os.urandom(8).hex()}"
     with temporary(folder):
-        folder.mkdir(mode=0o700)
+        # On Windows a file keeps a private folder's rights when it is moved out to its place.
+        folder.mkdir(mode=0o777 if parent and os.name == "nt" else 0o700)
         yield folder
 
 

@@ -1,12 +1,14 @@
-"""The store on disk. Readers and writers never block each other, and a write lands whole or not at all.
+"""The store on disk. A write lands whole or not at all, and never keeps a reader waiting.
 
 DuckDB's own file lock lets one reader shut out every writer, and one writer every reader. So the published
 file is only ever opened read-only: a writer changes a private copy and renames it over the original.
-Writers queue on a lock file beside the store.
+Writers queue on a lock file beside the store. Windows can't rename over an open file, so there a writer
+waits for the readers at its last step.
 """
 
 import os
 import shutil
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -21,9 +23,12 @@ from quakehouse.progress import log
 from quakehouse.warehouse.storage import connections, leftovers, migrations
 from quakehouse.warehouse.storage.connections import attach, first_line, stored_format
 from quakehouse.warehouse.storage.integrity import check_integrity
+from quakehouse.warehouse.storage.waiting import InUse, when_free
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
+
+WAIT_FOR_READERS_S = 30.0
 
 
 class StoreFile:
@@ -65,8 +70,12 @@ class StoreFile:
         """A connection to a private copy, which replaces the store if the block ends without an error."""
         if not create:
             self.require_store()
-        with self.writer_lock(), self._explaining_failures(), ExitStack() as held:
-            held.enter_context(leftovers.temporary(*self._draft_files))
+        with (
+            self.writer_lock(),
+            self._explaining_failures(),
+            leftovers.temporary(*self._draft_files),
+            ExitStack() as held,
+        ):
             original = self._copy_to_draft(held) if self.exists() else None
             with attach(self._draft, connections.READ_WRITE if original else connections.NEW_FILE) as draft:
                 if original:
@@ -76,7 +85,7 @@ class StoreFile:
                 yield draft
                 stored_format(draft, self.path)  # A user's SQL must not turn the store into something else.
                 draft.execute("CHECKPOINT quakehouse_store")
-            self._publish(original)
+            self._publish(original, held)
 
     def verify(self) -> None:
         """Refuses a store that is damaged anywhere, as every write does."""
@@ -154,15 +163,16 @@ class StoreFile:
 
     def _copy_to_draft(self, held: ExitStack) -> os.stat_result:
         """Copies the store, and holds a reader's lock on it so that no other program starts to write."""
-        # Closing any descriptor of a file drops the process's locks on it, so this one is closed last.
-        source = held.enter_context(self.target.open("rb"))
         if self._foreign_log.exists():
             self._absorb_foreign_log()
+        original = self.target.stat()
+        # Closing any descriptor of a file drops the process's locks on it, so `source` is closed last.
+        closed_last = held.enter_context(ExitStack())
         reader = held.enter_context(attach(self.target, connections.READ_ONLY))
+        source = closed_last.enter_context(self.target.open("rb"))
         stored_format(reader, self.path)
         check_integrity(source, reader)
         source.seek(0)
-        original = os.fstat(source.fileno())
         with open(self._draft, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as draft:
             shutil.copyfileobj(source, draft, 1 << 20)
         return original
@@ -180,22 +190,43 @@ class StoreFile:
                 "while the store is open elsewhere; close the other connections and try again."
             ) from error
 
-    def _publish(self, original: os.stat_result | None) -> None:
+    def _publish(self, original: os.stat_result | None, held: ExitStack) -> None:
+        _flush(self._draft)
         if original:
-            with suppress(PermissionError):  # Only root may give a file away.
+            self._copy_permissions(original)
+
+        def replace() -> None:
+            now = self.target.stat() if self.exists() else None
+            if _identity(now) != _identity(original) or self._foreign_log.exists():
+                raise StoreError(
+                    f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it "
+                    f"and try again. If no program has it open, look for a stray {self._foreign_log.name}."
+                )
+            self._draft.replace(self.target)
+
+        try:
+            replace()
+        except PermissionError:
+            # On Windows our own hold on the original is in the way. It isn't needed there, since another
+            # program's writer would stop the rename too.
+            held.close()
+            try:
+                when_free(replace, self.path, WAIT_FOR_READERS_S)
+            except InUse as error:
+                raise StoreError(
+                    f"Another program has {self.path} open, so it can't be replaced and is unchanged; close "
+                    "every connection to it, a notebook's or a viewer's too, and run the command again."
+                ) from error
+        with suppress(OSError):  # Windows and some network disks can't flush a folder.
+            _flush(self.target.parent)
+
+    def _copy_permissions(self, original: os.stat_result) -> None:
+        if hasattr(os, "chown"):
+            with suppress(OSError):  # Only root may give a file away, and some disks know no owners.
                 os.chown(self._draft, -1, original.st_gid)
                 os.chown(self._draft, original.st_uid, -1)
-            shutil.copystat(self.target, self._draft)
-            os.utime(self._draft)
-        _flush(self._draft)
-        now = self.target.stat() if self.exists() else None
-        if _identity(now) != _identity(original) or self._foreign_log.exists():
-            raise StoreError(
-                f"Another program wrote to {self.path} meanwhile, and its changes were kept; close it and "
-                f"try again. If no program has it open, look for a stray {self._foreign_log.name}."
-            )
-        self._draft.replace(self.target)
-        _flush(self.target.parent)
+        shutil.copystat(self.target, self._draft)
+        os.utime(self._draft)
 
     @contextmanager
     def _explaining_failures(self) -> Iterator[None]:
@@ -219,8 +250,14 @@ def _identity(status: os.stat_result | None) -> tuple[int, int, int] | None:
 
 
 def _flush(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY)
+    # Windows flushes only what is open for writing.
+    descriptor = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
     try:
         os.fsync(descriptor)
+        if sys.platform == "darwin":  # Its fsync stops at the drive's own cache.
+            import fcntl
+
+            with suppress(OSError):
+                fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
     finally:
         os.close(descriptor)

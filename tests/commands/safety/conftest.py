@@ -11,6 +11,12 @@ import quakehouse
 from tests.support import QUICK_STUDY, poisson_catalog
 
 STOPPED_COMMAND = [sys.executable, str(Path(__file__).with_name("stopped_command.py"))]
+FOREIGN = """
+import sys, duckdb
+connection = duckdb.connect("quakes.duckdb", read_only=sys.argv[1] == "read")
+for query in sys.stdin:
+    print(connection.execute(query).fetchall(), flush=True)
+"""
 
 
 @pytest.fixture(scope="session")
@@ -75,3 +81,18 @@ def held_at(stopped_at):
         return finish
 
     return held_at
+
+
+@pytest.fixture
+def foreign(start):
+    def foreign(mode):
+        process = start([sys.executable, "-c", FOREIGN, mode])
+
+        def ask(query):
+            print(query, file=process.stdin, flush=True)
+            return process.stdout.readline().strip()
+
+        assert ask("SELECT 1") == "[(1,)]"
+        return process, ask
+
+    return foreign

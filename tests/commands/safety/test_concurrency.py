@@ -1,7 +1,5 @@
 """Readers, writers and other programs, each in a process of its own."""
 
-import sys
-
 import duckdb
 import pytest
 
@@ -9,27 +7,6 @@ from quakehouse.errors import StoreError
 from tests.support import COMMAND, run_process
 
 OVERALL_N = "SELECT max(n) FROM b_value"
-FOREIGN = """
-import sys, duckdb
-connection = duckdb.connect("quakes.duckdb", read_only=sys.argv[1] == "read")
-for query in sys.stdin:
-    print(connection.execute(query).fetchall(), flush=True)
-"""
-
-
-@pytest.fixture
-def foreign(start):
-    def foreign(mode):
-        process = start([sys.executable, "-c", FOREIGN, mode])
-
-        def ask(query):
-            print(query, file=process.stdin, flush=True)
-            return process.stdout.readline().strip()
-
-        assert ask("SELECT 1") == "[(1,)]"
-        return process, ask
-
-    return foreign
 
 
 @pytest.mark.parametrize("point", ["computing", "before-checkpoint"])
