@@ -5,13 +5,14 @@ import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError
 from quakehouse.version import __version__
-from quakehouse.warehouse.output.atomic import explaining_failures, make_folder
-from quakehouse.warehouse.output.file_names import file_stems
+from quakehouse.warehouse.output.atomic import explaining_failures, make_folder, put_in_place
+from quakehouse.warehouse.output.file_names import file_stems, folded
 from quakehouse.warehouse.storage.leftovers import temporary_folder
 from quakehouse.warehouse.storage.migrations import current_format
 from quakehouse.warehouse.storage.quoting import identifier, literal
@@ -47,7 +48,7 @@ def export_store(connection: DuckDBPyConnection, folder: Path) -> list[Path]:
         _clear_earlier_export(folder, names)
         for name in names:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (draft / name).replace(folder / name)
+            put_in_place(draft / name, folder / name)
     return [folder / name for name in names]
 
 
@@ -77,11 +78,8 @@ def _write_files(connection: DuckDBPyConnection, draft: Path) -> dict[str, Any]:
         key: _write_table(connection, *key, draft / f"{stems[label]}.parquet")
         for key, label in labels.items()
     }
-    connection.execute(
-        f"""COPY (SELECT *, year(time) AS year FROM events) TO {literal(str(draft / "events"))}
-        (FORMAT parquet, COMPRESSION zstd, PARTITION_BY (catalog, year))"""
-    )
-    (draft / SCHEMA).write_text(_definitions(connection), encoding="utf-8")
+    _write_events(connection, draft / "events")
+    (draft / SCHEMA).write_bytes(_definitions(connection))
     files = sorted(path for path in draft.rglob("*") if path.is_file())
     return {
         "written_by": f"quakehouse {__version__}",
@@ -92,6 +90,23 @@ def _write_files(connection: DuckDBPyConnection, draft: Path) -> dict[str, Any]:
         "sha256": {path.relative_to(draft).as_posix(): digest(path) for path in files},
         "comments": [{"kind": kind, "name": name, "comment": comment} for kind, name, comment in comments],
     }
+
+
+def _write_events(connection: DuckDBPyConnection, folder: Path) -> None:
+    folder.mkdir()
+    taken = set()
+    for (catalog,) in connection.execute("SELECT DISTINCT catalog FROM events ORDER BY 1").fetchall():
+        name = quote(catalog, safe="")
+        # Two folders that differ only in case are one on macOS and Windows, and Windows drops a last dot.
+        if folded(name) in taken or name.endswith("."):
+            name = "".join(f"%{byte:02X}" for byte in catalog.encode())
+        taken.add(folded(name))
+        connection.execute(
+            f"""COPY (
+                SELECT * EXCLUDE (catalog), year(time) AS year FROM events WHERE catalog = {literal(catalog)}
+            ) TO {literal(str(folder / f"catalog={name}"))}
+            (FORMAT parquet, COMPRESSION zstd, PARTITION_BY (year))"""
+        )
 
 
 def _write_table(connection: DuckDBPyConnection, schema: str, name: str, path: Path) -> dict[str, Any]:
@@ -106,14 +121,14 @@ def _write_table(connection: DuckDBPyConnection, schema: str, name: str, path: P
     return {"schema": schema, "name": name, "path": path.name, "rows": rows, "columns": types}
 
 
-def _definitions(connection: DuckDBPyConnection) -> str:
+def _definitions(connection: DuckDBPyConnection) -> bytes:
     """CREATE statements for every object, the user's own too."""
     connection.execute(
         "ATTACH ':memory:' AS skeleton; COPY FROM DATABASE quakehouse_store TO skeleton (SCHEMA)"
     )
     with temporary_folder() as folder:
         connection.execute(f"EXPORT DATABASE skeleton TO {literal(str(folder))}")
-        return (folder / "schema.sql").read_text(encoding="utf-8")
+        return (folder / "schema.sql").read_bytes()
 
 
 def _clear_earlier_export(folder: Path, names: list[str]) -> None:

@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 from xml.sax.saxutils import escape, quoteattr
 
+from quakehouse.export.event_types import quakeml_type
 from quakehouse.export.rows import ISO_TIME, Rows
 from quakehouse.readers.formats.quakeml import public_id
 
@@ -17,35 +20,27 @@ xmlns:quakehouse="urn:quakehouse:columns">
 CLOSING = "</eventParameters>\n</q:quakeml>\n"
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 MAX_MAGNITUDE_TYPE = 32
-# Readers drop an event whose type is outside the standard's list, so only these are written as <type>.
-EVENT_TYPES = {
-    name: name for name in ("earthquake", "explosion", "quarry blast", "mining explosion", "sonic boom")
-}
-EVENT_TYPES |= {
-    name: name for name in ("nuclear explosion", "rock burst", "landslide", "induced or triggered event")
-}
-EVENT_TYPES |= {"other event": "other event", "not existing": "not existing", "quarry": "quarry blast"}
-EVENT_TYPES |= {
-    "eq": "earthquake",
-    "qb": "quarry blast",
-    "ex": "explosion",
-    "nt": "nuclear explosion",
-    "sn": "sonic boom",
-}
 
 
 def write_quakeml(rows: Rows, path: Path) -> None:
+    formats = dict(rows.connection.execute("SELECT file_id, format FROM files").fetchall())
+    numbers = ("latitude", "longitude", "round(depth_km * 1000, 6)", "magnitude")
     events = rows.select(
-        f"""event_id, {ISO_TIME} AS time, latitude, longitude, round(depth_km * 1000, 6) AS depth_m,
-        magnitude, magnitude_type, event_type, quality, extra"""
+        f"""event_type, file_id, event_id, CASE WHEN isfinite(time) THEN {ISO_TIME} END,
+        {", ".join(f"CASE WHEN isfinite({number}) THEN {number} END" for number in numbers)},
+        magnitude_type, quality, extra"""
     )
+    standard = cache(quakeml_type)
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write(OPENING)
-        file.writelines(_event(*row) for row in events.iter_rows())
+        for event_type, file_id, *values in events.iter_rows():
+            file.write(_event(event_type, standard(event_type or "", formats.get(file_id, "")), *values))
         file.write(CLOSING)
 
 
 def _event(
+    event_type: str | None,
+    standard_type: tuple[str | None, str | None],
     event_id: str,
     time: str | None,
     latitude: float | None,
@@ -53,23 +48,30 @@ def _event(
     depth_m: float | None,
     magnitude: float | None,
     magnitude_type: str | None,
-    event_type: str | None,
     quality: str | None,
     extra: dict[str, str | None] | None,
 ) -> str:
-    uri = escape(public_id(str(event_id)))
-    parts = [f'<event publicID="{uri}"><preferredOriginID>{uri}/origin</preferredOriginID>']
+    uri = escape(_uri(str(event_id)))
+    origin = {"time": time, "latitude": latitude, "longitude": longitude, "depth": depth_m}
+    is_located = None not in (time, latitude, longitude)
+    parts = [f'<event publicID="{uri}">']
+    if is_located:
+        parts.append(f"<preferredOriginID>{uri}/origin</preferredOriginID>")
     if magnitude is not None:
         parts.append(f"<preferredMagnitudeID>{uri}/magnitude</preferredMagnitudeID>")
-    if standard_type := EVENT_TYPES.get((event_type or "").lower().replace("_", " ")):
-        parts.append(f"<type>{standard_type}</type>")
-    position = {"time": time, "latitude": latitude, "longitude": longitude, "depth": depth_m}
-    parts += [f'<origin publicID="{uri}/origin">', *_quantities(position), "</origin>"]
+    for tag, word in zip(("type", "typeCertainty"), standard_type, strict=True):
+        if word:
+            parts.append(f"<{tag}>{word}</{tag}>")
+    if is_located:
+        parts += [f'<origin publicID="{uri}/origin">', *_quantities(origin), "</origin>"]
     if magnitude is not None:
         parts += [f'<magnitude publicID="{uri}/magnitude">', *_quantities({"mag": magnitude})]
         if magnitude_type:
             parts.append(f"<type>{_text(magnitude_type[:MAX_MAGNITUDE_TYPE])}</type>")
-        parts.append(f"<originID>{uri}/origin</originID></magnitude>")
+        parts.append(f"<originID>{uri}/origin</originID>" * is_located + "</magnitude>")
+    if not is_located:
+        # An origin must have a time and a position, so what is known goes in an element of our own.
+        parts += ["<quakehouse:origin>", *_quantities(origin, "quakehouse:"), "</quakehouse:origin>"]
     columns = {"event_id": event_id, "event_type": event_type, "quality": quality}
     columns |= {f"extra_{key}" if key in columns else key: value for key, value in (extra or {}).items()}
     parts += [
@@ -80,8 +82,18 @@ def _event(
     return "".join(parts) + "</event>\n"
 
 
-def _quantities(values: dict[str, Any]) -> Iterable[str]:
-    return (f"<{name}><value>{value}</value></{name}>" for name, value in values.items() if value is not None)
+def _uri(event_id: str) -> str:
+    """The schema also refuses an underscore at the start, and a second #. The id is kept in its column."""
+    uri = public_id(event_id)
+    return public_id(quote(uri)) if re.search(r"^\w+:_|#.*#", uri) else uri
+
+
+def _quantities(values: dict[str, Any], prefix: str = "") -> Iterable[str]:
+    return (
+        f"<{prefix}{name}><{prefix}value>{value}</{prefix}value></{prefix}{name}>"
+        for name, value in values.items()
+        if value is not None
+    )
 
 
 def _text(value: str) -> str:

@@ -24,9 +24,13 @@ STORE_ONLY = ("record_id", "file_id")
 ISO_TIME = "strftime(time, '%Y-%m-%dT%H:%M:%S.%fZ')"
 
 
+class EmptySelection(InputError):
+    """There is nothing to write."""
+
+
 @dataclass(frozen=True)
 class Rows:
-    """A temporary table with COLUMNS and `extra`, in time order."""
+    """A temporary table with COLUMNS, `extra` and `file_id`, in time order."""
 
     connection: DuckDBPyConnection
     extra_keys: list[str]
@@ -64,13 +68,13 @@ def stage_rows(connection: DuckDBPyConnection, query: str) -> Rows:
     if "extra" in given.columns:
         extra = f"map_concat(coalesce(extra, MAP {{}}), {extra})" if others else "extra"
     definition = ", ".join(f"{name} {kind}" for name, kind in COLUMNS.items())
-    connection.execute(
-        f"CREATE OR REPLACE TEMP TABLE export_rows ({definition}, extra MAP(VARCHAR, VARCHAR))"
-    )
-    shaped = given.project(f"{', '.join(columns)}, {extra} AS extra")
+    definition += ", extra MAP(VARCHAR, VARCHAR), file_id BIGINT"
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE export_rows ({definition})")
+    file_id = "try_cast(file_id AS BIGINT)" if "file_id" in given.columns else "NULL"
+    shaped = given.project(f"{', '.join(columns)}, {extra} AS extra, {file_id} AS file_id")
     shaped.order("time, magnitude DESC, event_id").insert_into("export_rows")
     if not connection.execute("SELECT 1 FROM export_rows LIMIT 1").fetchall():
-        raise InputError("The selection holds no earthquakes, so there is nothing to export; widen it.")
+        raise EmptySelection("The selection holds no earthquakes, so there is nothing to export; widen it.")
     keys = """
         SELECT key FROM (
             SELECT unnest(map_keys(extra)) AS key, generate_subscripts(map_keys(extra), 1) AS place

@@ -7,7 +7,8 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, QueryError, suggest
 from quakehouse.export.catalog_formats import CatalogFormat
-from quakehouse.export.rows import Rows, stage_rows
+from quakehouse.export.rows import EmptySelection, Rows, stage_rows
+from quakehouse.progress import log
 from quakehouse.studies.definition.sources import require_study
 from quakehouse.warehouse.catalogs.names import catalog_names, require_catalog
 from quakehouse.warehouse.output.atomic import make_folder, writing
@@ -42,12 +43,24 @@ def export_selections(
         paths = {
             name: destination / f"{stem}{format.endings[0]}" for name, stem in file_stems(queries).items()
         }
+    written = []
     for name, path in paths.items():
-        rows = _staged(connection, queries[name])
+        try:
+            rows = _staged(connection, queries[name])
+        except EmptySelection:
+            if len(paths) == 1:
+                raise
+            log.warning("Passing over %s, which holds no earthquakes", name)
+            continue
         make_folder(path.parent)
         with writing(path) as draft:
             format.write(rows, draft)
-    return list(paths.values())
+        written.append(path)
+    if not written:
+        raise EmptySelection(
+            "No catalog holds earthquakes; to export other events, give --query 'from events'."
+        )
+    return written
 
 
 def _queries(
@@ -73,7 +86,8 @@ def _queries(
     queries = {}
     for name, (source, query) in chosen.items():
         if method is not None:
-            _require_method(connection, source, method)
+            if connection.execute(f"SELECT 1 FROM ({query}) LIMIT 1").fetchall():  # Else it has no clusters.
+                _require_method(connection, source, method)
             kept = f"SELECT record_id FROM declustered WHERE method = {literal(method)}"
             name, query = f"{name}-{method}", f"{query} AND record_id IN ({kept})"
         queries[name] = f"SELECT * EXCLUDE (catalog) FROM ({query})"

@@ -110,3 +110,12 @@ def test_a_changed_export_is_refused(filled, store, tmp_path):
     with pytest.raises(InputError, match="can't be restored"):
         store.restore(folder)
     assert not store.path.exists()
+
+
+def test_catalogs_that_differ_in_case_get_folders_that_differ_on_any_disk(store, tmp_path):
+    for name in ("CWA", "cwa", "etc."):
+        store.ingest(poisson_catalog(2, years=1), catalog=name)
+    store.export(tmp_path / "out")
+    assert len({path.name.lower().rstrip(".") for path in (tmp_path / "out/events").iterdir()}) == 3
+    events = pl.read_parquet(tmp_path / "out/events", hive_partitioning=True)
+    assert set(events["catalog"]) == {"CWA", "cwa", "etc."}

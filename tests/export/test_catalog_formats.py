@@ -6,9 +6,11 @@ from datetime import datetime
 
 import polars as pl
 import pytest
+from lxml import etree
 
 import quakehouse
 from quakehouse.errors import QuakehouseError
+from quakehouse.export.event_types import quakeml_type
 from tests.support import QUICK_STUDY, awkward_catalog, invoke, poisson_catalog
 
 POSITION = "time, latitude, longitude, depth_km, magnitude"
@@ -119,3 +121,44 @@ def test_a_mistake_writes_nothing(awkward, tmp_path, options, message):
     with pytest.raises(QuakehouseError, match=message):
         awkward.export(tmp_path / "out", **options)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_catalog_with_no_earthquakes_is_passed_over(store, tmp_path, caplog):
+    store.ingest(poisson_catalog(3).with_columns(event_type=pl.lit("quarry blast")), catalog="blasts")
+    with pytest.raises(QuakehouseError, match="nothing to export"):
+        store.export(tmp_path / "out", format="csv")
+    store.ingest(poisson_catalog(5), catalog="quakes")
+    store.refresh({"name": "few", "catalog": "quakes", "omori": {}})
+    for method, name in ((None, "quakes.csv"), ("gardner_knopoff", "quakes-gardner_knopoff.csv")):
+        assert store.export(tmp_path / "out", format="csv", decluster=method) == [tmp_path / "out" / name]
+    assert "Passing over blasts" in caplog.text
+
+
+def test_an_event_without_a_position_has_no_origin_and_is_read_back(awkward, store, tmp_path):
+    query = "SELECT * REPLACE (if(event_id = '007', NULL, latitude) AS latitude) FROM events"
+    [path] = awkward.export(tmp_path / "out.xml", query=query)
+    assert len(etree.parse(path).findall(".//{http://quakeml.org/xmlns/bed/1.2}origin")) == 3
+    store.ingest(path)
+    kept = "SELECT event_id, time, depth_km, magnitude FROM events ORDER BY time"
+    assert store.sql(kept).equals(awkward.sql(kept))
+
+
+@pytest.mark.parametrize(
+    ("code", "format", "expected"),
+    [
+        ("sn", "isc", ("nuclear explosion", "suspected")),
+        ("sn", "scedc", ("sonic boom", None)),
+        ("sn", "frame", ("other event", None)),
+        ("kn", "frame", ("nuclear explosion", "known")),
+        ("Ice_Quake", "frame", ("ice quake", None)),
+        ("odd", "frame", (None, None)),
+    ],
+)
+def test_a_code_means_what_its_agency_means(code, format, expected):
+    assert quakeml_type(code, format) == expected
+
+
+def test_the_iscs_sn_is_exported_as_a_suspected_nuclear_explosion(shared, store, tmp_path):
+    store.ingest(shared / "cases/isc_mb_and_ms.csv")
+    [path] = store.export(tmp_path / "out.xml", query="SELECT * REPLACE ('sn' AS event_type) FROM events")
+    assert "<type>nuclear explosion</type><typeCertainty>suspected<" in path.read_text(encoding="utf-8")

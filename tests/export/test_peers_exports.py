@@ -1,9 +1,13 @@
 """ObsPy and pyCSEP read what we export."""
 
 from datetime import datetime
+from itertools import product
+from pathlib import Path
 
 import pytest
+from lxml import etree
 
+from quakehouse.export.event_types import CALIFORNIAN_CODES, STANDARD_TYPES
 from tests.support import PI_STUDY, awkward_catalog, poisson_catalog
 
 obspy = pytest.importorskip("obspy")
@@ -29,11 +33,34 @@ def test_obspy_reads(store, tmp_path, format):
         ] == pytest.approx(values)
 
 
-def test_quakeml_is_valid(store, tmp_path):
-    from obspy.io.quakeml.core import _validate
+@pytest.fixture(scope="module")
+def schema():
+    return etree.RelaxNG(file=str(Path(obspy.__file__).parent / "io/quakeml/data/QuakeML-1.2.rng"))
 
+
+def test_quakeml_is_valid_whatever_an_event_lacks(store, tmp_path, schema):
     store.ingest(awkward_catalog())
-    assert _validate(str(store.export(tmp_path, format="quakeml")[0]), verbose=True)
+    types = [*STANDARD_TYPES, *CALIFORNIAN_CODES, "ke", "sx", "lahar"]
+    query = f"""
+        SELECT * REPLACE (
+            [time, NULL, TIMESTAMP '0869-07-09'][i % 3 + 1] AS time,
+            [latitude, NULL, 'NaN'::DOUBLE, 1e-7][i % 4 + 1] AS latitude,
+            [magnitude, NULL, 'inf'::DOUBLE, 1, 2][i % 5 + 1] AS magnitude,
+            repeat('M', i) AS magnitude_type,
+            {types}[i + 1] AS event_type
+        ) FROM events, range({len(types)}) AS cases(i)
+    """
+    [path] = store.export(tmp_path, format="quakeml", query=query)
+    schema.assertValid(etree.parse(path))
+    assert len(obspy.read_events(path)) == 4 * len(types)
+
+
+def test_any_id_makes_valid_quakeml(store, tmp_path, schema):
+    tails = ["".join(letters) for letters in product("a_#?&%/ ~é:", repeat=2)]
+    ids = [id for tail in tails for id in (tail, f"smi:{tail}x/y", f"smi:abc/x{tail}", f"smi:abc/{tail}#")]
+    store.ingest(poisson_catalog(1))
+    query = f"SELECT * REPLACE (unnest({ids}) AS event_id) FROM events"
+    schema.assertValid(etree.parse(store.export(tmp_path, format="quakeml", query=query)[0]))
 
 
 def test_pycsep_loads_the_grids_and_runs_its_n_test(store, tmp_path):
