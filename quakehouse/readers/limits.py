@@ -1,6 +1,7 @@
 """Limits far above any real catalog. Input past one is refused before it can exhaust time or memory."""
 
 MAX_LINE_BYTES = 1 << 20
+MAX_LINES_IN_EVENT = 100_000  # Not counting picks.
 MAX_COLUMNS = 2_000
 MAX_NESTING = 64
 MAX_ARCHIVE_NESTING = 3

@@ -14,6 +14,7 @@ import polars as pl
 from quakehouse.errors import InputError
 from quakehouse.readers.cells import ReadOptions, Table
 from quakehouse.readers.formats import frames
+from quakehouse.readers.formats.exchange import obspy_catalog
 from quakehouse.readers.formats.registry import detect_format, format_named
 from quakehouse.readers.meaning.fields import check_columns
 from quakehouse.readers.meaning.headers import DEPTH_UNITS
@@ -102,7 +103,7 @@ def as_json(options: ReadOptions) -> str:
 
 
 def find_inputs(sources: Iterable[Any], options: ReadOptions) -> list[Input]:
-    """One input for each frame and download, and for each file behind a path."""
+    """One input for each frame, ObsPy catalog and download, and for each file behind a path."""
     inputs: list[Input] = []
     for given in sources:
         if isinstance(given, str | os.PathLike | Download):
@@ -111,6 +112,9 @@ def find_inputs(sources: Iterable[Any], options: ReadOptions) -> list[Input]:
             )
             with _at_once([partial(_fingerprinted, source, options) for source in files]) as results:
                 inputs += [result() for result in results]
+        elif obspy_catalog.is_catalog(given):
+            table, digest = obspy_catalog.catalog_table(given)
+            inputs.append(Input(f"<Catalog {digest[:8]}>", digest, options, partial(_open_catalog, table)))
         else:
             frame = frames.as_polars(given)
             digest = frames.frame_digest(frame)
@@ -143,6 +147,10 @@ def _fingerprinted(source: Source, options: ReadOptions) -> Input:
 def _open(source: Source, options: ReadOptions) -> tuple[str, Table]:
     format = detect_format(source, options)
     return format.name, format.read(source, options)
+
+
+def _open_catalog(table: Table) -> tuple[str, Table]:
+    return "obspy", table
 
 
 def _open_frame(frame: Any) -> tuple[str, Table]:

@@ -32,7 +32,9 @@ def as_polars(frame: Any) -> pl.DataFrame:
         elif isinstance(frame, dict) or hasattr(frame, "__arrow_c_stream__"):
             frame = frame if isinstance(frame, pl.DataFrame) else pl.DataFrame(frame)
         else:
-            raise InputError(f"A {type(frame).__name__} can't be ingested; pass a path or a data frame.")
+            raise InputError(
+                f"A {type(frame).__name__} can't be ingested; pass a path, a data frame or an ObsPy Catalog."
+            )
     except (pl.exceptions.PolarsError, pa.ArrowException, TypeError, ValueError) as error:
         cause = str(error).partition("\n")[0]
         raise InputError(f"The frame can't be read ({cause}); give each column one type.") from error

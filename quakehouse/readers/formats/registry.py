@@ -17,15 +17,20 @@ from quakehouse.readers.formats import (
     spreadsheets,
 )
 from quakehouse.readers.formats.contract import Format
+from quakehouse.readers.formats.exchange import cmtsolution, isf, pyrocko, zmap_mat
+from quakehouse.readers.formats.locators import hypo71, hypodd, hypoinverse, nonlinloc, nordic, seiscomp
 from quakehouse.readers.meaning.fields import DIALECTS
 from quakehouse.readers.scanning.sources import Source
 from quakehouse.readers.scanning.xml_stream import root_name
 
+PLAIN_COLUMNS = (hypodd.EVENT_LIST, *headerless.FORMATS)
 FORMATS = [
     frames.PARQUET,
+    zmap_mat.FORMAT,
     spreadsheets.WORKBOOK,
     spreadsheets.SPREADSHEET_XML,
     quakeml.FORMAT,
+    seiscomp.FORMAT,
     cwa_xml.FORMAT,
     json_events.GEOJSON,
     json_events.JSON,
@@ -35,11 +40,32 @@ FORMATS = [
     ndk.FORMAT,
     isc.FORMAT,
     noa.FORMAT,
-    *headerless.FORMATS,
+    isf.FORMAT,
+    cmtsolution.FORMAT,
+    pyrocko.FORMAT,
+    nordic.FORMAT,
+    nonlinloc.FORMAT,
+    hypoinverse.FORMAT,
+    hypo71.FORMAT,
+    hypodd.EVENTS,
+    hypodd.PHASES,
+    *PLAIN_COLUMNS,
     delimited.FORMAT,
 ]
 ALIASES = dict.fromkeys(["csv", "tsv", "text", *(dialect.name for dialect in DIALECTS)], "delimited")
-ALIASES |= {"xlsx": "excel", "xls": "excel", "ods": "excel"}
+ALIASES |= {"xlsx": "excel", "xls": "excel", "ods": "excel", "mat": "zmap_mat"}
+ALIASES |= {
+    "seisan": "nordic",
+    "nordic2": "nordic",
+    "seiscomp": "scml",
+    "sc3ml": "scml",
+    "nonlinloc": "nlloc_hyp",
+}
+ALIASES |= dict.fromkeys(["ims", "ims1.0", "isf_stripped"], "isf") | {
+    "pyrocko_basic": "pyrocko",
+    "hypo71_y2000": "hypo71",
+}
+ALIASES |= {f"hypoinverse_{form}": "hypoinverse" for form in ("y2000", "pre_y2000", "readable")}
 
 
 def format_named(name: str) -> Format:
@@ -59,7 +85,7 @@ def detect_format(source: Source, options: ReadOptions) -> Format:
         raise refuse_other_content(source)
     # Positions count the file's own columns, so they overrule a layout that merely fits.
     has_positions = any(str(column).isdecimal() for column in options.columns.values())
-    return delimited.FORMAT if has_positions and found in headerless.FORMATS else found
+    return delimited.FORMAT if has_positions and found in PLAIN_COLUMNS else found
 
 
 def refuse_other_content(source: Source) -> InputError:

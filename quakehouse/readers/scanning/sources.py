@@ -8,11 +8,12 @@ import lzma
 import os
 import re
 import sys
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, Any
@@ -21,6 +22,7 @@ from quakehouse.errors import InputError
 from quakehouse.progress import log
 from quakehouse.readers import limits
 from quakehouse.readers.scanning.decoding import preview
+from quakehouse.readers.scanning.tar import is_tar, packed_members
 
 HEAD_BYTES = 1 << 17
 CHUNK_BYTES = 1 << 23
@@ -184,8 +186,11 @@ def _contents(source: Source, limit: int) -> list[tuple[str, Opener]] | None:
         return [
             (f"{source.path}/{name}", partial(_open_zipped, source, name)) for name in filter(_is_data, names)
         ]
-    if source.head[257:262] == b"ustar":
-        raise InputError("it is a tar archive; unpack it and ingest the folder.")
+    if is_tar(source.head):
+        # Its members come to no more than the archive, however they are stored.
+        limited = replace(source, max_bytes=min(limit, source.max_bytes or limit))
+        files = packed_members(limited.chunks(tarfile.RECORDSIZE), _is_data, limited.check_unpacked_size)
+        return [(f"{source.path}/{name}", partial(_open_gzipped, files[name])) for name in sorted(files)]
     return None
 
 
@@ -195,6 +200,10 @@ def _open_file(path: Path, stack: ExitStack) -> IO[bytes]:
 
 def _open_compressed(source: Source, decompress: Callable[..., Any], stack: ExitStack) -> IO[bytes]:
     return stack.enter_context(decompress(source.opener(stack)))
+
+
+def _open_gzipped(content: bytes, stack: ExitStack) -> IO[bytes]:
+    return stack.enter_context(io.BufferedReader(gzip.GzipFile(fileobj=io.BytesIO(content))))
 
 
 def _open_zipped(source: Source, name: str, stack: ExitStack) -> IO[bytes]:

@@ -1,0 +1,1 @@
+"""What bulletins and other toolboxes hand over."""

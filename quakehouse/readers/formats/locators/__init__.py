@@ -1,0 +1,1 @@
+"""What location programs and networks' own systems write."""
