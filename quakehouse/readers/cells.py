@@ -1,5 +1,6 @@
 """What a format's reader is given, and what it hands to the shared normalising step."""
 
+import shlex
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -41,7 +42,6 @@ class Table:
     depth_unit: str | None = None  # The unit that the format fixes.
     zero_magnitude: Literal["none", "real", "judge"] = "judge"
     certain_headers: Collection[str] = ()  # Columns that hold their fields, whatever others are named.
-    local_time_header: str | None = None  # A column that shows that unmarked times are not UTC.
     is_delimited: bool = False
     row_name: str = "line"  # What LINE counts.
     notes: list[str] = field(default_factory=list)
@@ -58,3 +58,25 @@ def own_columns(frame: pl.DataFrame) -> list[str]:
 
 def as_text(header: str) -> pl.Expr:
     return pl.col(header).cast(pl.String).str.strip_chars().fill_null("")
+
+
+def sample_of(values: pl.Series, size: int = 200) -> list[str]:
+    """The filled cells among some that are spread evenly over a column, as text."""
+    cells = values.drop_nulls() if values.has_nulls() else values
+    texts = cells.gather_every(len(cells) // size + 1).cast(pl.String).to_list()
+    return [text for text in map(str.strip, texts) if text]
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(repr(name[:40]) for name in names[:15]) + (", ..." if len(names) > 15 else "")
+
+
+def quoted(word: str) -> str:
+    """As it must be typed in a command. Windows knows only double quotes."""
+    if all(letter.isalnum() or letter in "=+_-." for letter in word):
+        return word
+    return f'"{word}"' if set(word).isdisjoint('"$`!\\') else shlex.quote(word)
+
+
+def column_option(field: str, header: str) -> str:
+    return "--column " + quoted(f"{field}={header}")

@@ -9,12 +9,12 @@ from quakehouse.errors import InputError
 from quakehouse.readers.cells import LINE, PROBLEM, ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
 from quakehouse.readers.meaning.headers import distinct_headers
+from quakehouse.readers.meaning.magnitude_choice import rank
 from quakehouse.readers.scanning.fixed_layout import TEXT
 from quakehouse.readers.scanning.lines import blocks, misshapen
 from quakehouse.readers.scanning.sources import Source
 
 HEADER = re.compile(r"(?m)^ *(EVENTID *,[A-Z ,]{0,200}DEPFIX[A-Z ,]{0,200}?), *AUTHOR *, *TYPE *, *MAG *\r?$")
-SCALES = ("mw", "ms", "mb", "ml")
 CELLS = pl.col("cells")
 
 
@@ -32,9 +32,11 @@ def read(source: Source, options: ReadOptions) -> Table:
             rows = lines.with_columns(cells=TEXT.str.strip_chars_end(" ,").str.split(","))
             surplus = CELLS.list.len().cast(pl.Int64) - len(headers)
             is_bad = (TEXT.str.count_matches(",") < len(headers) - 1) | ((surplus > 0) & (surplus % 3 != 0))
+            listed = CELLS.list.slice(len(headers)).list.join(",").str.replace_all(" ", "", literal=True)
             yield rows.select(
                 *(CELLS.list.get(at, null_on_oob=True).alias(name) for at, name in enumerate(headers)),
-                *_magnitudes(CELLS.list.slice(len(headers)).list.join(",")),
+                *_best_magnitudes(rows.select(listed).to_series()),
+                listed.alias("magnitudes"),
                 LINE,
                 misshapen(is_bad, pl.format("not an ISC record: '{}'", TEXT.str.head(60)), block).alias(
                     PROBLEM
@@ -47,18 +49,17 @@ def read(source: Source, options: ReadOptions) -> Table:
     return table
 
 
-def _magnitudes(cells: pl.Expr) -> list[pl.Expr]:
-    """Mw, Ms, mb or ML, in that order, else the first listed: the first is often a saturated mb."""
-    listed = cells.str.replace_all(" ", "", literal=True)
-    chosen = pl.coalesce(
-        listed.str.extract(rf"(?i)^(?:[^,]*,[^,]*,[^,]*,)*?[^,]*,({scale}[^,]*,[^,]+)")
-        for scale in (*SCALES, "")
-    ).str.split(",")
-    return [
-        chosen.list.last().alias("magnitude"),
-        chosen.list.first().alias("magnitude_type"),
-        listed.alias("magnitudes"),
-    ]
+def _best_magnitudes(listed: pl.Series) -> pl.DataFrame:
+    """For each row of `author,type,size,author,...`, the best size and its type."""
+    triples = (listed + ",").str.extract_all("[^,]*,[^,]*,[^,]*,").to_frame("triple").with_row_index("row")
+    parts = pl.col("triple").str.split(",").list
+    each = triples.explode("triple").select(
+        "row", magnitude=parts.get(2, null_on_oob=True), magnitude_type=parts.get(1, null_on_oob=True)
+    )
+    size = pl.col("magnitude").cast(pl.Float64, strict=False)
+    ranked = each.with_columns(rank=rank(size, pl.col("magnitude_type"))).sort("rank", maintain_order=True)
+    best = triples.join(ranked.unique("row", keep="first"), on="row", how="left", maintain_order="left")
+    return best.select("magnitude", "magnitude_type")
 
 
 FORMAT = Format("isc_csv", lambda source: HEADER.search(source.preview) is not None, read)

@@ -42,14 +42,14 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 def read_geojson(source: Source, options: ReadOptions) -> Table:
     table = read(source, options)
-    table.timezone, table.batches = "UTC", _with_usgs_times(iter(table.batches))
+    table.batches = _with_usgs_times(iter(table.batches))
     return table
 
 
 def _records(source: Source, options: ReadOptions, table: Table) -> Iterator[Values]:
     def is_record(item: Any) -> bool:
         names = _flatten(item) if isinstance(item, dict) else {}
-        named = sum(header in names for header in options.columns.values())
+        named = sum(str(header).lstrip("-+") in names for header in options.columns.values())
         return bool(names) and ("geometry" in item or known_header_count(names) + named >= 3)
 
     scanner = Scanner(decode(source.chunks(1 << 22), options.encoding, table.warnings))

@@ -2,16 +2,15 @@
 
 import re
 from collections.abc import Iterator
-from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from quakehouse.readers.cells import ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
+from quakehouse.readers.meaning.magnitude_choice import rank_of
 from quakehouse.readers.scanning.batches import Record, record_batches
 from quakehouse.readers.scanning.sources import Source
 from quakehouse.readers.scanning.xml_stream import Element, elements, root_name
 
-SCALE_ORDER = ("mw", "ms", "mb", "ml")
 QUANTITIES = {"time", "latitude", "longitude", "depth"}
 ORIGIN_WORDS = {"evaluationMode", "evaluationStatus", "depthType"}
 ORIGIN_DETAILS = {
@@ -87,12 +86,16 @@ def _event(event: Element) -> dict[str, str | None]:
     event_id = event.get("publicID", "")
     is_own = event_id.startswith(OWN_PREFIX)
     values["event_id"] = unquote(event_id.removeprefix(OWN_PREFIX).replace("~", "%")) if is_own else event_id
+    rejected: list[str | None] = []
+    if len(origins) > 1 and (sound := [origin for origin in origins if not _is_rejected(origin)]):
+        rejected = [origin.get("publicID") for origin in origins if origin not in sound]
+        origins = sorted(sound, key=lambda origin: origin.get("publicID") != origin_id)
     if origins:
-        origin = origins[0] if len(origins) == 1 else _choose_origin(origins, origin_id)
+        origin = origins[0]  # If it is rejected, its status keeps the event out of `earthquakes`.
         _add_origin(origin, values)
         origin_id = origin.get("publicID", "")
     if magnitudes:
-        _add_magnitudes(magnitudes, magnitude_id, origin_id, values)
+        _add_magnitudes(magnitudes, magnitude_id, origin_id, rejected, values)
     values.update(own_columns)
     return values
 
@@ -104,11 +107,8 @@ def _child_text(element: Element, name: str) -> str | None:
     return None
 
 
-def _choose_origin(origins: list[Element], preferred: str) -> Element:
-    def merit(origin: Element) -> tuple[bool, bool]:
-        return origin.get("publicID") == preferred, _child_text(origin, "evaluationStatus") != "rejected"
-
-    return max(origins, key=merit)
+def _is_rejected(origin: Element) -> bool:
+    return (_child_text(origin, "evaluationStatus") or "").strip() == "rejected"
 
 
 def _add_origin(origin: Element, values: dict[str, str | None]) -> None:
@@ -125,12 +125,16 @@ def _add_origin(origin: Element, values: dict[str, str | None]) -> None:
 
 
 def _add_magnitudes(
-    magnitudes: list[Element], preferred: str, origin_id: str, values: dict[str, str | None]
+    magnitudes: list[Element],
+    preferred: str,
+    origin_id: str,
+    rejected_origins: list[str | None],
+    values: dict[str, str | None],
 ) -> None:
     ranked = []
     for position, magnitude in enumerate(magnitudes):
-        size = scale = None
-        is_of_origin = False
+        size = scale = status = None
+        its_origin: str | None = ""
         for child in magnitude:
             name = NAME[child.tag]
             if name == "mag":
@@ -138,25 +142,22 @@ def _add_magnitudes(
             elif name == "type":
                 scale = child.text
             elif name == "originID":
-                is_of_origin = child.text == origin_id
-        if size:
-            is_other = magnitude.get("publicID") != preferred
-            ranked.append((is_other, _scale_rank(scale), not is_of_origin, position, size, scale))
+                its_origin = child.text
+            elif name == "evaluationStatus":
+                status = child.text
+        if size and status and status.strip() == "rejected":
+            values.setdefault(f"rejected_magnitude_{(scale or 'untyped').strip()}", size)
+        elif size and len(magnitudes) == 1:
+            values["magnitude"], values["magnitude_type"] = size, scale
+        elif size:
+            doubts = (its_origin in rejected_origins, magnitude.get("publicID") != preferred)
+            ranked.append((doubts, rank_of(size, scale), its_origin != origin_id, position, size, scale))
     ranked.sort()
     for rank, (*_, size, scale) in enumerate(ranked):
         if rank == 0:
             values["magnitude"], values["magnitude_type"] = size, scale
         else:
             values.setdefault(f"magnitude_{(scale or 'untyped').strip()}", size)
-
-
-@lru_cache(maxsize=256)
-def _scale_rank(scale: str | None) -> tuple[int, bool]:
-    """Mw, Ms, mb, ML, then the rest; a plain scale before its variants."""
-    name = (scale or "").strip().lower()
-    return SCALE_ORDER.index(name[:2]) if name[:2] in SCALE_ORDER else len(
-        SCALE_ORDER
-    ), name not in SCALE_ORDER
 
 
 FORMAT = Format("quakeml", lambda source: root_name(source) in ("quakeml", "eventparameters"), read)

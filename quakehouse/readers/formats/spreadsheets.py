@@ -21,9 +21,11 @@ from quakehouse.readers.scanning.xml_stream import Element, elements, local_name
 OFFICE = "{urn:schemas-microsoft-com:office:spreadsheet}"
 # The library aborts its process when memory runs out, so it is first tried in another, with memory capped.
 TRIAL = """
-import fastexcel, os, resource, sys
+import fastexcel, os, sys
 content = sys.stdin.buffer.read()
-resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+if sys.platform != "win32":
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
 if os.path.exists("/proc/self/statm"):
     limit = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + int(sys.argv[1])
     if resource.getrlimit(resource.RLIMIT_AS)[1] not in range(limit):
@@ -116,9 +118,9 @@ def _check_on_trial(content: bytes) -> None:
     command = [sys.executable, "-P", "-c", TRIAL, str(budget)]
     seconds = 60 + len(content) / 100_000
     try:
-        was_killed = (
-            subprocess.run(command, input=content, capture_output=True, timeout=seconds).returncode < 0
-        )
+        # An exception gives 1. A crash gives a negative code, or on Windows a large one.
+        trial = subprocess.run(command, input=content, capture_output=True, timeout=seconds)
+        was_killed = trial.returncode not in (0, 1)
     except subprocess.TimeoutExpired:
         was_killed = True
     if was_killed:

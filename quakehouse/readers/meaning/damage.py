@@ -3,8 +3,19 @@
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.readers.cells import CUT_SHORT, EXTRA_SEPARATOR, LINE, PROBLEM, Table, as_text, own_columns
+from quakehouse.readers.cells import (
+    CUT_SHORT,
+    EXTRA_SEPARATOR,
+    LINE,
+    PROBLEM,
+    ReadOptions,
+    Table,
+    as_text,
+    column_option,
+    own_columns,
+)
 from quakehouse.readers.meaning import judgements
+from quakehouse.readers.meaning.fields import Fields
 from quakehouse.readers.meaning.numbers import is_missing
 
 RANGES = {
@@ -19,13 +30,19 @@ MAX_FOOTNOTES = 20
 
 
 def set_aside(
-    rows: pl.DataFrame, events: pl.DataFrame, columns: dict[str, str], time: dict[str, str], table: Table
+    rows: pl.DataFrame, events: pl.DataFrame, fields: Fields, table: Table, options: ReadOptions
 ) -> tuple[pl.Series, pl.DataFrame]:
     """Each row's problem or null, and the rows for `rejects`. `events` is what was read from `rows`."""
-    problems = _problems(rows, events, columns, time)
+    problems = _problems(rows, events, fields.other, fields.time)
     rejects = _rejects(rows, problems)
     footnotes = _count_footnotes(events, problems)
-    _refuse_systematic_damage(rejects.head(rejects.height - footnotes), rows.height - footnotes, table)
+    bad, total = rejects.height - footnotes, rows.height - footnotes
+    if 2 * bad > total or bad > max(FEW_BAD_ROWS, MAX_BAD_SHARE * total):
+        line, reason, _ = rejects.row(0)
+        raise InputError(
+            f"{bad:,} of {total:,} rows are damaged ({table.row_name} {line:,}: {reason}); "
+            f"{_cure(reason, events, fields, options)}."
+        )
     return problems, rejects
 
 
@@ -73,22 +90,34 @@ def _count_footnotes(events: pl.DataFrame, problems: pl.Series) -> int:
     return count if count <= MAX_FOOTNOTES and count < events.height else 0
 
 
-def _refuse_systematic_damage(rejects: pl.DataFrame, total: int, table: Table) -> None:
-    bad = rejects.height
-    if 2 * bad <= total and (bad <= FEW_BAD_ROWS or bad <= MAX_BAD_SHARE * total):
-        return
-    line, reason, _ = rejects.row(0)
+def _cure(reason: str, events: pl.DataFrame, fields: Fields, options: ReadOptions) -> str:
+    """An option is proposed only where the values show that it can help."""
+
+    def nearly_all(test: pl.Expr) -> bool:
+        return bool((events.select(test.mean()).item() or 0) >= 1 - MAX_BAD_SHARE)
+
+    field, depth, columns = reason.partition(" ")[0], pl.col("depth_km"), fields.other
     if reason == CUT_SHORT:
-        cure = "download it again"
-    elif reason.startswith("depth_km") and "outside" in reason:
-        cure = "check the sign of the depths, and give their unit with --depth-unit"
-    elif "outside" in reason:
-        cure = (
-            "if a spreadsheet lost or moved the decimal points, ingest the original download; "
-            "if columns are swapped, name them with --column"
+        return "download it again"
+    if field == "time" and options.date_order:
+        return "leave --date-order out, or write times as 2024-04-03 07:58:09"
+    if field == "time":
+        return "write times as 2024-04-03 07:58:09, or name another column with --column time=HEADER"
+    if field not in RANGES:
+        return "mend those rows, or download the file again"
+    if "is outside" not in reason:
+        return f"mend those cells, or name another column with {column_option(field, 'HEADER')}"
+    if field == "depth_km" and nearly_all(depth <= -RANGES["depth_km"][0]):
+        turned = judgements.other_sign(columns[field], counts_up=field in fields.backwards)
+        return f"if these depths are below sea level, pass {turned}"
+    if field == "depth_km":
+        return "if they are in metres, pass --depth-unit m" if nearly_all(depth > -12_000) else "mend them"
+    if field == "latitude" and nearly_all(
+        pl.col("longitude").is_between(*RANGES["latitude"]) & pl.col(field).is_between(*RANGES["longitude"])
+    ):
+        return (
+            f"if the columns are swapped, pass {column_option('latitude', columns['longitude'])} "
+            + column_option("longitude", columns["latitude"])
         )
-    elif reason.startswith("time"):
-        cure = "write times as 2024-04-03 07:58:09, or see --date-order and --column time=HEADER"
-    else:
-        cure = "mend the file, or name the right columns with --column"
-    raise InputError(f"{bad:,} of {total:,} rows are damaged ({table.row_name} {line:,}: {reason}); {cure}.")
+    projected = "; if they are projected metres, convert them to degrees" if field != "magnitude" else ""
+    return f"if a spreadsheet lost or moved the decimal points, ingest the original download{projected}"

@@ -7,50 +7,33 @@ from dataclasses import dataclass
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.readers.cells import own_columns
+from quakehouse.readers.cells import listed, own_columns, sample_of
+from quakehouse.readers.meaning.dialects import DIALECTS, Dialect, find_dialect
+from quakehouse.readers.meaning.event_types import names_earthquake, names_non_earthquake
 from quakehouse.readers.meaning.headers import NAMES, key, meaning
+from quakehouse.readers.meaning.numbers import parse_numbers
+from quakehouse.readers.meaning.other_tables import not_found, refuse_projected
+from quakehouse.readers.meaning.senses import SIDES, counts_backwards
 from quakehouse.readers.meaning.time.clock_details import find_details
 from quakehouse.readers.meaning.time.column_choice import TIME_FIELDS, choose_time_columns
 
+__all__ = ["DIALECTS", "Fields", "check_columns", "choose_fields"]
+
 FIELDS = [field for field in NAMES if field not in ("status", "place")]
-SIMPLE_FIELDS = [field for field in NAMES if field not in (*TIME_FIELDS, "place")]
-
-
-@dataclass(frozen=True)
-class Dialect:
-    """A table that an agency publishes, known by its headers."""
-
-    name: str
-    headers: str
-    timezone: str | None = None
-    is_ours: bool = (
-        False  # Written by `export`: these headers hold the fields, whatever other columns follow.
-    )
-
-
-OUR_HEADERS = "eventid latitude longitude magnitude magnitudetype eventtype quality"
-DIALECTS = [
-    Dialect("quakehouse", f"time depthkm {OUR_HEADERS}", "UTC", is_ours=True),
-    Dialect("hmtk_csv", f"year month day hour minute second depth {OUR_HEADERS}", is_ours=True),
-    Dialect("comcat_csv", "time latitude longitude mag magtype net id", "UTC"),
-    Dialect("fdsn_text", "eventid time latitude longitude depthkm magtype", "UTC"),
-    Dialect("gdms", "date time lat lon ml nstn trms", "UTC"),
-    Dialect("cwa_felt", "編號 地震時間 經度 緯度 規模 深度", "UTC+08:00"),
-    Dialect("jma_felt", "地震の発生日 地震の発生時刻 緯度 経度", "UTC+09:00"),
-    Dialect("cenc", "otime epilat epilon locationc", "UTC+08:00"),
-    Dialect("iscgem_csv", "date lat lon smajax sminax mw", "UTC"),
-    Dialect("hmtk_csv", "eventid agency year month day longitude latitude magnitude"),
-    Dialect("pycsep_csv", "lon lat timestring catalogid eventid", "UTC"),
-    Dialect("geonet_csv", "publicid origintime modificationtime", "UTC"),
-]
+SIMPLE_FIELDS = [field for field in FIELDS if field not in (*TIME_FIELDS, "timezone")]
 
 
 @dataclass(frozen=True)
 class Fields:
     time: dict[str, str]  # Header by time field.
     other: dict[str, str]  # Header by field.
-    scales: list[str]  # Columns of one magnitude scale each, to choose from if there is no preferred one.
+    scales: list[str]  # Columns of one magnitude scale each.
+    zone: str | None  # A column of time zones.
     continued: dict[str, list[str]]  # For a coordinate's header, those of its minutes, seconds or hemisphere.
+    backwards: set[str]  # The fields whose columns count south, west or up.
+    signed_by_user: set[str]
+    named_by_user: set[str]
+    vouched: set[str]  # The fields that the format itself names.
     dialect: Dialect | None
 
 
@@ -69,57 +52,85 @@ def check_columns(columns: Mapping[str, str | int]) -> dict[str, str | int]:
 def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int], certain: Iterable[str]) -> Fields:
     """`columns` are the user's choices, and `certain` the headers that the format vouches for."""
     headers = own_columns(rows)
-    keys = {key(header) for header in headers}
-    dialect = next((dialect for dialect in DIALECTS if keys >= set(dialect.headers.split())), None)
+    dialect = find_dialect(headers)
     certain = dialect.headers.split() if dialect and dialect.is_ours else certain
     vouched = {found.field: header for header in certain if (found := meaning(header))}
     if not set(columns).isdisjoint(TIME_FIELDS):
         vouched = {field: header for field, header in vouched.items() if field not in TIME_FIELDS}
-    columns = {**vouched, **columns}
-    given = {field: _find_column(headers, field, str(column)) for field, column in columns.items()}
-    ranked = [
-        (found, header) for header in headers if header not in given.values() and (found := meaning(header))
-    ]
-    named: dict[str, list[str]] = {}
-    for found, header in sorted(ranked, key=lambda pair: pair[0].rank):
-        field = (
-            "magnitude_type" if found.field == "event_type" and _holds_scales(rows[header]) else found.field
-        )
-        named.setdefault(field, []).append(header)
-    _resolve_short_names(headers, named)
+    choices = {field: str(column) for field, column in {**vouched, **columns}.items()}
+    signs = {
+        field: column[0]
+        for field, column in choices.items()
+        if field in SIDES and column.startswith(("-", "+")) and column not in headers
+    }
+    given = {
+        field: _find_column(headers, field, column[1:] if field in signs else column)
+        for field, column in choices.items()
+    }
+    named = _candidates(rows, [header for header in headers if header not in given.values()], given)
     other = {
         field: given.get(field) or _first_filled(rows, named[field])
         for field in SIMPLE_FIELDS
         if field in given | named
     }
-    scales = named.get("scale", [])
-    if "magnitude" in given or (scales and "magnitude" in other and _has_values(rows[other["magnitude"]])):
-        scales = []
-    elif scales:
+    scales = [] if "magnitude" in vouched and "magnitude" not in columns else named.get("scale", [])
+    if scales and "magnitude" not in given and not _holds_magnitudes(rows, other.get("magnitude")):
         other.pop("magnitude", None)
     time = choose_time_columns(rows.select(headers), named, given)
     missing = [field for field in ("latitude", "longitude") if field not in other] + (
         [] if time else ["time"]
     )
     if missing:
-        raise _not_found(rows.select(headers), missing)
-    time |= find_details(rows, time)
-    scales = [header for header in scales if header not in time.values()]
+        raise not_found(rows.select(headers), missing)
+    refuse_projected(rows, other["longitude"], other["latitude"])
+    time |= find_details(rows, time, given.get("second") or next(iter(named.get("second", [])), None))
     used = {*time.values(), *other.values()}
-    continued = {
-        other[field]: _continuations(rows, other[field], used) for field in ("latitude", "longitude")
-    }
-    return Fields(time, other, scales, continued, dialect)
+    return Fields(
+        time=time,
+        other=other,
+        scales=[header for header in scales if header not in time.values()],
+        zone=given.get("timezone") or (None if vouched else next(iter(named.get("timezone", [])), None)),
+        continued={
+            other[field]: _continuations(rows, other[field], used) for field in ("latitude", "longitude")
+        },
+        backwards={
+            field
+            for field in SIDES.keys() & other.keys()
+            if (
+                signs[field] == "-"
+                if field in signs
+                else counts_backwards(field, other[field], other["longitude"])
+            )
+        },
+        signed_by_user=set(signs),
+        named_by_user=set(columns),
+        vouched=set(vouched),
+        dialect=dialect,
+    )
 
 
-def local_zone_column(rows: pl.DataFrame) -> str | None:
-    """A column of time zones that names one other than UTC."""
-    for header in rows.columns:
-        if key(header) in ("timezone", "tz", "utcoffset"):
-            zones = rows[header].cast(pl.String).str.strip_chars()
-            if not zones.str.contains(r"(?i)^(utc?|gmt|z|etc/utc|[-+0:.]*)$").all():
-                return header
-    return None
+def _candidates(rows: pl.DataFrame, headers: list[str], given: dict[str, str]) -> dict[str, list[str]]:
+    """The headers that may hold each field, best first. Values overrule a name that has several uses."""
+    named: dict[str, list[str]] = {}
+    ranked = [(found, header) for header in headers if (found := meaning(header))]
+    for found, header in sorted(ranked, key=lambda pair: pair[0].rank):
+        field = found.field
+        if field == "event_type" and _holds_scales(rows[header]):
+            field = "magnitude_type"
+        elif field == "event_type" and any(
+            re.fullmatch(r"-?\d+\.\d+", text) for text in sample_of(rows[header])
+        ):
+            continue  # GrowClust's `et` is an error in time.
+        elif key(header) == "et" and all(text == "-1" for text in sample_of(rows[header])):
+            continue
+        named.setdefault(field, []).append(header)
+    _resolve_short_names(rows, named, given)
+    for header in (header for header in headers if not meaning(header)):
+        if key(header) in ("mx", "scale", "escala") and _holds_scales(rows[header]):
+            named.setdefault("magnitude_type", []).append(header)
+        elif "event_type" not in named | given and _holds_event_types(rows[header]):
+            named["event_type"] = [header]
+    return named
 
 
 def _find_column(headers: list[str], field: str, column: str) -> str:
@@ -131,22 +142,30 @@ def _find_column(headers: list[str], field: str, column: str) -> str:
         return alike[0]
     raise InputError(
         f"it has no column {column!r} for {field}; give --column a position from 1 to {len(headers)}, "
-        f"or one of {_listed(headers)}."
+        f"or one of {listed(headers)}."
     )
 
 
-def _resolve_short_names(headers: list[str], named: dict[str, list[str]]) -> None:
+def _resolve_short_names(rows: pl.DataFrame, named: dict[str, list[str]], given: dict[str, str]) -> None:
     """`MM` and `M` are the month after the year, and the minute after the hour. `Mo` may be a moment."""
+    headers, hours = own_columns(rows), ("h", "hora", "ora", "saat", "jam", "heure")
     for before, field, names in (
         ("year", "month", ("m", "mm", "mn")),
         ("month", "day", ("d",)),
-        ("day", "hour", ("h", "hora", "ora", "saat", "jam", "heure")),
+        ("day", "hour", hours),
+        ("day_of_year", "hour", hours),
+        ("date", "hour", hours),
         ("hour", "minute", ("m", "m2", "mm", "mm2")),
         ("minute", "second", ("s",)),
     ):
-        at = headers.index(named[before][0]) + 1 if before in named else len(headers)
-        if at < len(headers) and field not in named and key(headers[at]) in names:
-            if field == "hour" and "minute" not in named and len(key(headers[at])) > 1:
+        last = given.get(before) or next(iter(named.get(before, [])), None)
+        at = headers.index(last) + 1 if last else len(headers)
+        if at < len(headers) and field not in named | given and key(headers[at]) in names:
+            is_whole_clock = field == "hour" and (
+                ("minute" not in named | given and len(key(headers[at])) > 1)
+                or any(":" in text for text in sample_of(rows[headers[at]]))
+            )
+            if is_whole_clock or headers[at] in given.values():
                 continue
             for other in list(named):
                 named[other] = [header for header in named[other] if header != headers[at]]
@@ -175,7 +194,25 @@ def _continuations(rows: pl.DataFrame, coordinate: str, used: set[str]) -> list[
 def _holds_scales(values: pl.Series) -> bool:
     """Whether a column called `Type` gives magnitude types."""
     sample = values.head(1000).cast(pl.String).str.strip_chars().replace("", None).drop_nulls()
-    return 2 * sample.str.contains(r"(?i)^m([wlbsdcjv][a-z_]{0,3})?$").sum() > len(sample)
+    return 2 * sample.str.contains(r"(?i)^m([wlbsdcjvp][a-z_]{0,3})?$").sum() > len(sample)
+
+
+def _holds_event_types(values: pl.Series) -> bool:
+    """Whether a column under any header calls some rows earthquakes, and nearly all others known kinds."""
+    sample = sample_of(values)
+    if len(kinds := set(sample)) > 20 or not any(len(kind) > 1 and names_earthquake(kind) for kind in kinds):
+        return False
+    known = {kind for kind in kinds if names_earthquake(kind) or names_non_earthquake(kind)}
+    # Two letters alone may be a country's code.
+    is_clear = len(known) > 1 or not any(len(kind) == 2 and kind.isascii() for kind in known)
+    return is_clear and sum(text in known for text in sample) >= 0.9 * len(sample)
+
+
+def _holds_magnitudes(rows: pl.DataFrame, header: str | None) -> bool:
+    if header is None:
+        return False
+    sizes = parse_numbers(pl.Series(sample_of(rows[header]), dtype=pl.String), "magnitude").drop_nulls()
+    return 2 * (sizes < 10).sum() > len(sizes)
 
 
 def _first_filled(rows: pl.DataFrame, headers: list[str]) -> str:
@@ -184,20 +221,3 @@ def _first_filled(rows: pl.DataFrame, headers: list[str]) -> str:
 
 def _has_values(values: pl.Series) -> bool:
     return bool((values.cast(pl.String).str.strip_chars() != "").any())
-
-
-def _not_found(rows: pl.DataFrame, missing: list[str]) -> InputError:
-    if all(header.startswith("column_") for header in rows.columns):
-        first = [f"{at}={value}" for at, value in enumerate(rows.row(0), 1)] if rows.height else []
-        return InputError(
-            f"it has no header (its first row is {_listed(first)}); say what each column holds with --column "
-            "FIELD=POSITION, for time (or date and time), latitude, longitude, depth and magnitude."
-        )
-    return InputError(
-        f"no column was recognised as {' or '.join(missing)} among {_listed(rows.columns)}; "
-        f"name it with --column {missing[0]}=HEADER."
-    )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(repr(name[:40]) for name in names[:15]) + (", ..." if len(names) > 15 else "")

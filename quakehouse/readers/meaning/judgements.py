@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.readers.cells import ReadOptions, Table
-from quakehouse.readers.meaning.headers import key, meaning, scale_name
-from quakehouse.readers.meaning.numbers import parse_numbers
+from quakehouse.readers.cells import ReadOptions, Table, column_option
+from quakehouse.readers.meaning.headers import described
+from quakehouse.readers.meaning.numbers import without_noise
 
 KM_PER_UNIT = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 DEEPEST_KM = 800.0
@@ -37,19 +37,6 @@ def without(values: pl.Series, placeholders: list[float]) -> pl.Series:
     return values.set(pl.Series(is_placeholder), None) if is_placeholder.any() else values
 
 
-def fullest_scale(rows: pl.DataFrame, scales: list[str]) -> str:
-    """The column with most magnitudes; Mw on a tie."""
-
-    def merit(header: str) -> tuple[float, bool]:
-        magnitudes = without(parse_numbers(rows[header], "magnitude"), NO_MAGNITUDE).fill_nan(None)
-        unreal = (magnitudes == 0).sum() if zero_is_placeholder(magnitudes) else 0
-        return int(magnitudes.is_between(-9, 10).sum()) - int(unreal), key(scale_name(header)).startswith(
-            "mw"
-        )
-
-    return max(scales, key=merit)
-
-
 def zero_is_placeholder(magnitudes: pl.Series) -> bool:
     """Whether 0.0 is a spike above its neighbouring values, or stands far from every other magnitude."""
     zeros = (magnitudes == 0).sum()
@@ -72,16 +59,19 @@ def real_magnitudes(magnitudes: pl.Series, types: pl.Series, table: Table) -> pl
     return magnitudes.set(is_none, None)
 
 
-def depths_in_km(depths: pl.Series, table: Table, options: ReadOptions) -> pl.Series:
-    found = meaning(depths.name)
-    unit = options.depth_unit or table.depth_unit or (found.depth_unit if found else None)
+def depths_in_km(depths: pl.Series, table: Table, options: ReadOptions, *, counts_up: bool) -> pl.Series:
+    unit = options.depth_unit or table.depth_unit or described(depths.name).depth_unit
+    if counts_up:
+        table.notes.append(f"{depths.name!r} counts upward, so its sign was changed")
+        depths = (0.0 - without(depths, NO_DEPTH if unit in (None, "km") else [])).rename(depths.name)
     known = without(depths, NO_DEPTH).fill_nan(None).drop_nulls()
     too_deep = (known > DEEPEST_KM).sum()
     if unit in (None, "km") and not options.depth_unit and too_deep:
         if 2 * too_deep > len(known):
             unit = "m"
             table.warnings.append(
-                f"most depths exceed {DEEPEST_KM:.0f}, so they were read as metres; see --depth-unit"
+                f"most depths exceed {DEEPEST_KM:.0f}, so they were read as metres; "
+                "if they are feet, pass --depth-unit ft"
             )
         elif too_deep > max(1, len(known) / 20):
             raise InputError(
@@ -89,12 +79,20 @@ def depths_in_km(depths: pl.Series, table: Table, options: ReadOptions) -> pl.Se
                 "if they are in metres, pass --depth-unit m."
             )
     if len(known) >= 10 and (known < 0).sum() > 0.9 * len(known):
-        table.warnings.append("nearly all depths are negative, which means above sea level; check their sign")
+        table.warnings.append(
+            "nearly all depths are negative, which means above sea level; if they are below it, "
+            f"pass {other_sign(depths.name, counts_up=counts_up)}"
+        )
     if unit in (None, "km"):
         return without(depths, NO_DEPTH)
     if not table.depth_unit:
         table.notes.append(f"depths converted from {unit} to km")
-    return (depths * KM_PER_UNIT[unit]).round(9)  # So that 9,200 m is 9.2 km and not 9.200000000000001.
+    return without_noise((depths * KM_PER_UNIT[unit]).round(9))  # 9,200 m is 9.2 km, not 9.200000000000001.
+
+
+def other_sign(header: str, *, counts_up: bool) -> str:
+    """The option that turns a column of depths over."""
+    return column_option("depth", ("+" if counts_up else "-") + header)
 
 
 def is_row_counter(ids: pl.Series) -> bool:

@@ -1,7 +1,6 @@
 """The one step from any reader's table to events: fields, units, time zone, and rows set aside."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import polars as pl
@@ -10,15 +9,17 @@ from quakehouse.errors import InputError
 from quakehouse.readers.cells import EXTRA_SEPARATOR, LINE, PROBLEM, ReadOptions, Table, as_text, own_columns
 from quakehouse.readers.meaning import judgements
 from quakehouse.readers.meaning.damage import set_aside
-from quakehouse.readers.meaning.event_types import is_known_non_earthquake
-from quakehouse.readers.meaning.fields import Fields, choose_fields, local_zone_column
-from quakehouse.readers.meaning.headers import meaning, scale_name
-from quakehouse.readers.meaning.numbers import parse_numbers, scales_in_values, uses_decimal_comma
+from quakehouse.readers.meaning.event_types import WITHDRAWN, from_flags, is_known_non_earthquake
+from quakehouse.readers.meaning.fields import Fields, choose_fields
+from quakehouse.readers.meaning.headers import meaning
+from quakehouse.readers.meaning.magnitude_columns import Magnitudes, read_magnitudes
+from quakehouse.readers.meaning.numbers import parse_numbers, states_hemisphere, uses_decimal_comma
 from quakehouse.readers.meaning.time.origin import read_origin_times
+from quakehouse.readers.meaning.unread import no_magnitudes, warn_of_unread
 
 # Until they are stored, a row's other columns are one string, which takes a fraction of the memory.
 EXTRA = "\x01extra"
-DEPTH_LIKE = re.compile(r"(?i)dep(th|\b|_)|prof|^z(\b|_)|^elev")
+IS_WITHDRAWN = "\x01withdrawn"
 FORMULA_GUARD = r"(^|\x1f)'('*[-=+@\t\r])"
 
 
@@ -33,30 +34,29 @@ class Normalised:
 
 
 def normalise(table: Table, options: ReadOptions) -> Normalised:
-    rows, fields, extra_headers = _gather(table, options)
+    rows, fields, extra_headers, first = _gather(table, options)
     dialect = fields.dialect.name if fields.dialect else None
     table.timezone = table.timezone or (fields.dialect.timezone if fields.dialect else None)
-    columns = dict(fields.other)
-    if fields.scales:
-        columns["magnitude"] = judgements.fullest_scale(rows, fields.scales)
-    if "magnitude" not in columns:
-        table.warnings.append(
-            "no column of magnitudes was found; if there is one, pass --column magnitude=HEADER"
-        )
+    magnitudes = read_magnitudes(rows, fields, _text(rows, fields.other.get("magnitude_type")), table)
+    kept_too = [
+        header
+        for header in fields.scales
+        if header not in extra_headers and (header != magnitudes.header or magnitudes.is_overruled)
+    ]
+    if magnitudes.header:
+        fields = replace(fields, other=fields.other | {"magnitude": magnitudes.header})
+    else:
+        table.warnings.append(no_magnitudes(first, fields))
+    table.warnings += warn_of_unread(first, fields)
+    columns = fields.other
 
-    if "depth_km" not in columns and (like := next(filter(DEPTH_LIKE.search, extra_headers), None)):
-        table.warnings.append(
-            f"no column of depths was found; if {like!r} is one, pass --column depth=HEADER"
-        )
-
-    times, timezone = read_origin_times(rows, fields.time, table, options)
-    events = _read_values(rows, columns, table, options).with_columns(time=times)
-    problems, rejects = set_aside(rows, events, columns, fields.time, table)
+    times, timezone = read_origin_times(rows, fields.time, fields.zone, table, options)
+    events = _read_values(rows, fields, magnitudes, table, options).with_columns(time=times)
+    problems, rejects = set_aside(rows.drop(IS_WITHDRAWN), events, fields, table, options)
 
     is_ours = bool(fields.dialect and fields.dialect.is_ours)
     is_trusted = is_ours or "event_id" in [*table.certain_headers, *options.columns]
     ids = _usable_ids(events["event_id"], table, is_trusted=is_trusted)
-    kept_too = [header for header in fields.scales if header != columns["magnitude"]]
     packed = [pl.col(EXTRA)] if extra_headers else []
     packed += map(as_text, kept_too)
     if ids.null_count() > events["event_id"].null_count():
@@ -75,7 +75,6 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
         events = events.with_columns(pl.col(pl.String).str.replace_all(FORMULA_GUARD, "$1$2"))
     if rejects.height:
         events = events.filter(problems.is_null())
-    columns.pop("status", None)
     return Normalised(
         _tidy_positions(events, table),
         extra_headers + kept_too,
@@ -86,16 +85,16 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
     )
 
 
-def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, list[str]]:
-    """The columns that hold fields, and the rest packed into one."""
+def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, list[str], pl.DataFrame]:
+    """The columns that hold fields with the rest packed into one, the rest's headers, and the first batch."""
     batches = (batch for batch in table.batches if batch.height)
     first = next(batches, None)
     if first is None:
         raise NoEvents("it holds no events; check the query or export that made it.")
     fields = choose_fields(first, options.columns, table.certain_headers)
-    table.local_time_header = local_zone_column(first)
-    needed = list(dict.fromkeys([*fields.time.values(), *fields.other.values(), *fields.scales]))
-    spent = [name for name in needed if name != fields.other.get("status")]
+    spent = [*fields.time.values(), *fields.other.values()]
+    needed = list(dict.fromkeys([*spent, *fields.scales, *filter(None, [fields.zone])]))
+    spent += [] if "magnitude" in fields.other else fields.scales
     extra_headers: list[str] = []
     gathered = []
     for batch in chain([first], batches):
@@ -111,7 +110,9 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
         packed = pl.concat_str(
             [as_text(name) for name in extra_headers] or [pl.lit("")], separator=EXTRA_SEPARATOR
         )
-        batch = batch.select(*needed, LINE, PROBLEM, packed.alias(EXTRA))
+        statuses = [name for name in extra_headers if (found := meaning(name)) and found.field == "status"]
+        is_withdrawn = pl.any_horizontal(False, *(as_text(name).str.contains(WITHDRAWN) for name in statuses))
+        batch = batch.select(*needed, LINE, PROBLEM, packed.alias(EXTRA), is_withdrawn.alias(IS_WITHDRAWN))
         gathered.append((_without_blank_rows(batch, needed), len(extra_headers)))
     rows = pl.concat(
         batch.with_columns(pl.col(EXTRA) + EXTRA_SEPARATOR * (len(extra_headers) - max(count, 1)))
@@ -121,7 +122,7 @@ def _gather(table: Table, options: ReadOptions) -> tuple[pl.DataFrame, Fields, l
     )
     if rows.is_empty():
         raise NoEvents("it holds no events; check the query or export that made it.")
-    return rows, fields, extra_headers
+    return rows, fields, extra_headers, first
 
 
 class NoEvents(InputError):
@@ -139,56 +140,55 @@ def _without_blank_rows(batch: pl.DataFrame, needed: list[str]) -> pl.DataFrame:
 
 
 def _read_values(
-    rows: pl.DataFrame, columns: dict[str, str], table: Table, options: ReadOptions
+    rows: pl.DataFrame, fields: Fields, magnitudes: Magnitudes, table: Table, options: ReadOptions
 ) -> pl.DataFrame:
+    columns = fields.other
     decimal_comma = uses_decimal_comma(rows[columns["latitude"]])
 
     def numbers(field: str) -> pl.Series:
         if field not in columns:
             return pl.repeat(None, rows.height, dtype=pl.Float64, eager=True)
-        return parse_numbers(rows[columns[field]], field, decimal_comma=decimal_comma)
+        return parse_numbers(rows[columns[field]], field, decimal_comma=decimal_comma).rename(columns[field])
 
-    def coordinates(field: str, negative: str) -> pl.Series:
-        degrees, found = judgements.without(numbers(field), judgements.NO_COORDINATE), meaning(columns[field])
-        if found and found.hemispheres == {negative} and not (degrees < 0).any():
-            table.notes.append(f"{columns[field]!r} counts degrees {'south' if negative == 's' else 'west'}")
-            return -degrees
-        return degrees
+    def coordinates(field: str, direction: str) -> pl.Series:
+        degrees = judgements.without(numbers(field), judgements.NO_COORDINATE)
+        if field not in fields.backwards:
+            return degrees
+        is_bare = ~states_hemisphere(rows[columns[field]], field)
+        bare = degrees.filter(is_bare)
+        # Under `Longitude (W)`, values that are mostly negative have their sign already.
+        if field not in fields.signed_by_user and (bare < 0).sum() >= (bare > 0).sum():
+            return degrees
+        table.notes.append(f"{columns[field]!r} counts degrees {direction}")
+        turned = (0.0 - degrees).zip_with(is_bare, degrees)
+        return (turned + 360).round(10).zip_with(turned.is_between(-360, -180, "left"), turned)
 
-    def text(field: str) -> pl.Series:
-        if field not in columns:
-            return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
-        column = rows[columns[field]]
-        if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
-            column = column.cast(pl.Int64, strict=False)
-        column = column.cast(pl.String)
-        return (
-            column.str.strip_chars().replace("", None) if column.str.contains(r"^\s|\s$|^$").any() else column
-        )
-
-    types = text("magnitude_type")
-    magnitudes = judgements.real_magnitudes(numbers("magnitude"), types, table)
-    found = meaning(columns.get("magnitude", ""))
-    if found and found.field == "scale":
-        scale = pl.when(pl.lit(magnitudes).is_not_null()).then(pl.lit(scale_name(columns["magnitude"])))
-        types = pl.select(scale).to_series()
-    elif "magnitude" in columns and "magnitude_type" not in columns:
-        types = scales_in_values(rows[columns["magnitude"]])
-    event_types = text("event_type")
-    is_deleted = text("status").is_in(["deleted", "Deleted", "DELETED"]).fill_null(False)
+    event_types = from_flags(_text(rows, columns.get("event_type")))
+    is_other = is_known_non_earthquake(event_types, fields.dialect.non_earthquakes if fields.dialect else ())
+    counts_up = "depth_km" in fields.backwards
     return pl.DataFrame(
         {
-            "event_id": text("event_id"),
-            "latitude": coordinates("latitude", "s"),
-            "longitude": coordinates("longitude", "w"),
-            "depth_km": judgements.depths_in_km(numbers("depth_km"), table, options),
-            "magnitude": magnitudes,
-            "magnitude_type": types,
+            "event_id": _text(rows, columns.get("event_id")),
+            "latitude": coordinates("latitude", "south"),
+            "longitude": coordinates("longitude", "west"),
+            "depth_km": judgements.depths_in_km(numbers("depth_km"), table, options, counts_up=counts_up),
+            "magnitude": magnitudes.sizes,
+            "magnitude_type": magnitudes.types,
             "event_type": event_types,
-            "quality": text("quality"),
-            "is_earthquake": ~(is_known_non_earthquake(event_types) | is_deleted),
+            "quality": _text(rows, columns.get("quality")),
+            "is_earthquake": ~(is_other | rows[IS_WITHDRAWN]),
         }
     )
+
+
+def _text(rows: pl.DataFrame, header: str | None) -> pl.Series:
+    if header is None:
+        return pl.repeat(None, rows.height, dtype=pl.String, eager=True)
+    column = rows[header]
+    if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
+        column = column.cast(pl.Int64, strict=False)
+    column = column.cast(pl.String)
+    return column.str.strip_chars().replace("", None) if column.str.contains(r"^\s|\s$|^$").any() else column
 
 
 def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:

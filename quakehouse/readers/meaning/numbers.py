@@ -1,5 +1,6 @@
 """Numbers as people write them: decimal commas, units, hemispheres, and the many ways to write none."""
 
+import numpy as np
 import polars as pl
 
 MISSING = (
@@ -12,6 +13,8 @@ DEGREES = (
     r"""[°度o'′"″分秒\s]*$"""
 )
 VALUE = pl.col("value")
+SCALE_LETTERS = "BDJLSVWbcdlsvw"  # As in Hi-net's 6.1V.
+HALF_A_MILLIONTH = 5.1e-7
 
 
 def is_missing(text: pl.Expr) -> pl.Expr:
@@ -24,6 +27,34 @@ def uses_decimal_comma(coordinates: pl.Series) -> bool:
 
 def parse_numbers(values: pl.Series, field: str = "", *, decimal_comma: bool = False) -> pl.Series:
     """Floats: null where a value is missing, and NaN where it is there but is not a number."""
+    numbers = _as_floats(values, field, decimal_comma)
+    return without_noise(numbers) if field else numbers
+
+
+def without_noise(numbers: pl.Series) -> pl.Series:
+    """2.0999999046325684, 2.0999999 and 2.1000000000000005 become 2.1. Numbers that were never round stay."""
+    values = numbers.to_numpy()
+    with np.errstate(all="ignore"):
+        at = np.flatnonzero(np.abs(values - values.round(4)) > 0)
+        if not at.size:
+            return numbers
+        odd = values[at]
+        rounded, finer = odd.round(4), odd.round(6)
+        single = rounded.astype(np.float32).astype(float)
+        is_near = abs(rounded - odd) < HALF_A_MILLIONTH
+        for decimals in range(6, 13):  # A 32-bit number that was printed short.
+            is_near |= single.round(decimals) == odd
+        is_near &= 2 * is_near.sum() > len(odd)  # Among many others, it is chance.
+        clean = np.where(is_near, rounded, np.where(abs(finer - odd) < 1e-13, finer, odd))
+        is_single = (odd.astype(np.float32) == odd) & (finer != odd) & ~is_near
+    if is_single.any():
+        short = pl.Series(odd[is_single], dtype=pl.Float32).cast(pl.String).cast(pl.Float64).to_numpy()
+        clean[is_single] = np.where(short == short.round(5), short, odd[is_single])
+    changed = clean != odd
+    return numbers.clone().scatter(at[changed], clean[changed]) if changed.any() else numbers
+
+
+def _as_floats(values: pl.Series, field: str, decimal_comma: bool) -> pl.Series:
     if values.dtype.is_numeric():
         # Through text, a 32-bit 3.3 becomes 3.3 and not 3.2999999523.
         exact = values.cast(pl.String) if values.dtype in (pl.Float16, pl.Float32) else values
@@ -44,24 +75,31 @@ def parse_numbers(values: pl.Series, field: str = "", *, decimal_comma: bool = F
 
 
 def scales_in_values(magnitudes: pl.Series) -> pl.Series:
-    """The Mw of `6.0 Mw`."""
-    if magnitudes.dtype != pl.String or not magnitudes.head(1000).str.contains("[Mm]").any():
+    """The Mw of `6.0 Mw`, and the V of `6.1V`."""
+    if magnitudes.dtype != pl.String or not magnitudes.str.contains("[A-Za-z]").any():
         return pl.repeat(None, len(magnitudes), dtype=pl.String, eager=True)
-    return magnitudes.str.extract(r"(?:^|[^A-Za-z])([Mm][A-Za-z]{1,3})(?:$|[^A-Za-z])")
+    named = magnitudes.str.extract(r"(?:^|[^A-Za-z])([Mm][A-Za-z]{1,3})(?:$|[^A-Za-z])")
+    return named.fill_null(magnitudes.str.extract(rf"[0-9] ?([{SCALE_LETTERS}])\s*$"))
+
+
+def states_hemisphere(values: pl.Series, field: str) -> pl.Series:
+    either = f"{NEGATIVE_HEMISPHERES[field]}|{POSITIVE_HEMISPHERES[field]}"
+    return values.cast(pl.String).str.contains(rf"^\s*({either})|({either})\s*$").fill_null(False)
 
 
 def _parse_written(values: pl.Series, field: str, decimal_comma: bool) -> pl.Series:
     text = VALUE.str.normalize("NFKC").str.replace_all("[−–]", "-").str.replace(r"""^(?:'|="(.*)"$)""", "$1")
     text = text.str.strip_chars()
     if field == "depth_km":
-        text = text.str.replace(r"(?i)(\d)\s*(km|公里|千米|\*|f)$", "$1")  # * and f mark a fixed depth.
+        # *, f and g mark a fixed depth.
+        text = text.str.replace(r"(?i)(\d)\s*(kms?\.?|км|公里|千米)?\s*(\*|f|g|\(fixed\))?$", "$1")
         group = r"\." if decimal_comma else ","
         grouped = text.str.contains(rf"^-?[1-9]\d{{0,2}}([{group} ']\d{{3}})+([.,]\d+)?$")
         text = pl.when(grouped).then(text.str.replace_all(f"[{group} ']", "")).otherwise(text)
     elif field == "magnitude":
         text = text.str.replace(
             r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[(\[]?([Mm][A-Za-z]{0,3}|SR|级|級)[)\]]?$|--M.*", ""
-        )
+        ).str.replace(rf"([0-9]) ?[{SCALE_LETTERS}]$", "$1")
     frame = values.to_frame("value").select(
         value=text.str.replace(",", ".", literal=True), none=is_missing(text)
     )

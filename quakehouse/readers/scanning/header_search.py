@@ -25,7 +25,11 @@ class Layout:
 
 def find_layout(rows: Sequence[Sequence[str]], columns: Mapping[str, str | int]) -> Layout | None:
     """The row that names most fields is the header. Failing that, the first row of the usual width."""
-    wanted = {key(header) for header in columns.values() if isinstance(header, str) and not header.isdigit()}
+    wanted = {
+        key(header)
+        for header in columns.values()
+        if isinstance(header, str) and not header.lstrip("-+").isdigit()
+    }
     if max(map(len, rows), default=0) > MAX_COLUMNS:
         raise InputError(f"it has more columns than the limit of {MAX_COLUMNS:,}; save fewer columns.")
     body = [index for index, row in enumerate(rows) if any(row) and not row[0].startswith(("#", "%"))]

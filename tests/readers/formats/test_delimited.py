@@ -128,7 +128,7 @@ def test_an_ambiguous_file_names_the_option_that_cures_it(read, content, message
         ("date,time,lat,lon\n2020/3/14,49:16.2,1,2\n", "lost its hours"),
         (HEADER + ROW.replace("23.5", "23500") * 5, "decimal points"),
         (HEADER + ROW.replace(".", ","), "fields where 5 are expected"),
-        ("year,doy,lat,lon\n2020,74,1,2\n", "--column time="),
+        ("year,nth,lat,lon\n2020,74,1,2\n", "--column time="),
         ("<!DOCTYPE html><html><body>503</body></html>", "web page"),
         (HEADER + "12.5,1,2,3,4\n", "not dates"),
         (gzip.compress((HEADER + ROW).encode(), mtime=0)[:-9], "cut short"),

@@ -51,7 +51,7 @@ def test_every_part_of_a_time_is_read(read, headers, cells):
     [
         ("Time (Beijing)", "2021-03-04 14:30:45", "--timezone"),
         ("Local Date,UTC Time", "2021-03-04,14:30:45", "one is local and one is UTC"),
-        ("year,month,day,stunde,sec", "2021,3,4,14,45", "--column hour="),
+        ("year,month,day,uur,sec", "2021,3,4,14,45", "--column hour="),
     ],
 )
 def test_a_doubtful_time_is_asked_about(read, headers, cells, cure):

@@ -3,31 +3,39 @@
 import polars as pl
 
 from quakehouse.readers.cells import own_columns
-from quakehouse.readers.meaning.headers import key, meaning
+from quakehouse.readers.meaning.headers import key
 from quakehouse.readers.meaning.numbers import parse_numbers
 
-MICROSECONDS_IN = {"added_second": 1e6, "millisecond": 1e3}
-TO_THE_MINUTE = r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*$"
+MICROSECONDS_IN = {"added_second": 1e6, "millisecond": 1e3, "microsecond": 1.0}
+TO_THE_MINUTE = r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*(Z|[AP]M)?$"
+HAS_FRACTION = r"[.,]\d*[1-9]\d*Z?\s*$"
 DETAILS = (*MICROSECONDS_IN, "am_pm")
 
 
-def find_details(rows: pl.DataFrame, chosen: dict[str, str]) -> dict[str, str]:
-    """The headers that follow the chosen clock, by what they add to it."""
+def find_details(rows: pl.DataFrame, chosen: dict[str, str], seconds: str | None) -> dict[str, str]:
+    """The headers that follow the chosen clock, by what they add to it. `seconds` may stand anywhere."""
     last = next((chosen[field] for field in ("second", "minute", "time") if field in chosen), None)
     headers, found = own_columns(rows), {}
     if last is None:
         return {}
     clock = rows[last].head(1000).cast(pl.String)
+    if seconds and "time" in chosen and seconds not in chosen.values():
+        # A spreadsheet writes 14:30 as 14:30:00.
+        is_short = clock.str.contains(rf"{TO_THE_MINUTE}|:\d\d:00(\.0*)?\s*$").all()
+        if is_short and _all_below(rows[seconds].head(1000).cast(pl.String).drop_nulls(), 61):
+            found["added_second"] = seconds
     for header in headers[headers.index(last) + 1 :][:3]:
         name, sample = key(header), rows[header].head(1000).cast(pl.String).drop_nulls()
         if header in chosen.values() or sample.is_empty():
             break
-        if (named := meaning(header)) and named.field == "second":
-            if not (clock.str.contains(TO_THE_MINUTE).all() and _all_below(sample, 61)):
+        if header in found.values():
+            continue
+        if name.startswith(("usec", "microsec")):
+            if clock.str.contains(HAS_FRACTION).any() or not _all_below(sample, 1_000_000):
                 break
-            found["added_second"] = header
+            found["microsecond"] = header
         elif name.startswith(("msec", "millisec")) or (name == "ms" and (parse_numbers(sample) > 10).any()):
-            if clock.str.contains(r"[.,]\d*[1-9]\d*Z?\s*$").any() or not _all_below(sample, 1000):
+            if clock.str.contains(HAS_FRACTION).any() or not _all_below(sample, 1000):
                 break
             found["millisecond"] = header
         elif sample.str.strip_chars().str.to_uppercase().is_in(["AM", "PM"]).all():

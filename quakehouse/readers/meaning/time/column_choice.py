@@ -8,9 +8,10 @@ from quakehouse.errors import InputError
 from quakehouse.readers.meaning.headers import Meaning, meaning
 from quakehouse.readers.meaning.numbers import is_missing, parse_numbers
 from quakehouse.readers.meaning.time import spellings
+from quakehouse.readers.meaning.time.day_of_year import with_months
 
 CLOCK_PARTS = ("hour", "minute", "second")
-TIME_FIELDS = ("time", "date", "year", "month", "day", *CLOCK_PARTS)
+TIME_FIELDS = ("time", "date", "year", "month", "day", "day_of_year", *CLOCK_PARTS)
 # A spreadsheet gives a bare time of day the date on which its calendar starts.
 SHEET_EPOCH = r"^(1899-12-3[01]|1900-01-0[01]|1904-01-01)[ T]"
 MIDNIGHT = r"[ T]00?:00(?::00(?:\.0*)?)?(?:Z|[-+]00(?::?00)?|([-+][0-9]{2}:?[0-9]{2}))?$"
@@ -32,6 +33,7 @@ def kind_of(values: pl.Series) -> str:
     if values.dtype == pl.Time:
         return "clock"
     texts = values.gather_every(len(values) // 200 + 1).cast(pl.String).drop_nulls()
+    texts = with_months(texts)
     if kind := _plain_kind(texts.to_list()):
         return kind
     sample = texts.to_frame("value").filter(~is_missing(VALUE))
@@ -77,7 +79,10 @@ def choose_time_columns(
         field: given.get(field) or named[field][0] for field in TIME_FIELDS[2:] if field in given | named
     }
     stated = [given[field] for field in ("date", "time") if field in given]
-    if {"year", "month", "day", "hour"} <= set(given) and not stated:
+    parts = _one_kind_of_day(rows, parts, given)
+    date_parts = {field: parts[field] for field in TIME_FIELDS[2:6] if field in parts}
+    has_date_parts = {"year", "month", "day"} <= set(parts) or {"year", "day_of_year"} <= set(parts)
+    if has_date_parts and {*date_parts, "hour"} <= set(given) and not stated:
         return parts
     others = [name for name in named.get("time", []) + named.get("date", []) if name not in stated]
     kinds = {name: kind_of(rows[name]) for name in stated + others}
@@ -89,10 +94,11 @@ def choose_time_columns(
     if len(stated) == 1 and kinds[stated[0]] == "stamp":
         return {"time": stated[0]}
     stamp, date, clock, number = best("stamp"), best("date"), best("clock"), best("number")
-    has_date_parts = {"year", "month", "day"} <= set(parts)
+    if "hour" in given and "time" not in given:
+        clock = None
     if has_date_parts and (not stated or not stamp) and ("year" in given or "second" in parts or not stamp):
         if clock := clock or (number if "hour" not in parts and _may_be_clock(rows, number) else None):
-            return {field: parts[field] for field in ("year", "month", "day")} | {"time": clock}
+            return date_parts | {"time": clock}
         if "hour" in parts or not (stamp or number):
             return parts | _unnamed_minutes(rows, parts)
     prefers_two = stamp and date and clock and candidates.index(clock) < candidates.index(stamp)
@@ -106,7 +112,7 @@ def choose_time_columns(
     date = date or (_neighbour(rows, clock, -1, "date") if clock else None)
     if not date and clock and number:
         date = number
-    if date and (clock := clock or _neighbour(rows, date, 1, "clock")):
+    if date and "hour" not in given and (clock := clock or _neighbour(rows, date, 1, "clock")):
         return {"date": date, "time": clock}
     if date and "hour" in parts:
         return {"date": date} | {field: parts[field] for field in CLOCK_PARTS if field in parts}
@@ -121,11 +127,22 @@ def choose_time_columns(
     return {"year": year} if year and not clock else {}
 
 
+def _one_kind_of_day(rows: pl.DataFrame, parts: dict[str, str], given: dict[str, str]) -> dict[str, str]:
+    """A month and its day, or a day of the year. With no month, a `day` that passes 31 is of the year."""
+    if {"month", "day"} <= set(parts) and "day_of_year" not in given:
+        return {field: header for field, header in parts.items() if field != "day_of_year"}
+    day = parts.get("day_of_year") or (parts.get("day") if "month" not in parts else None)
+    if day and ("day_of_year" in parts or (parse_numbers(rows[day]).fill_nan(None) > 31).any()):
+        others = {field: header for field, header in parts.items() if field not in ("month", "day")}
+        return others | {"day_of_year": day}
+    return parts
+
+
 def _may_be_clock(rows: pl.DataFrame, header: str | None) -> bool:
     """Whether a column of numbers that follows the day can be hhmm or hhmmss."""
     if header is None or not (at := rows.columns.index(header)):
         return False
-    follows_day = (meaning(rows.columns[at - 1]) or Meaning("")).field in ("year", "month", "day")
+    follows_day = (meaning(rows.columns[at - 1]) or Meaning("")).field in TIME_FIELDS[2:6]
     numbers = parse_numbers(rows[header]).fill_nan(None)
     is_decimal_year = numbers.is_between(1000, 2200).all() and (numbers % 1 > 0).any()
     fits = (numbers.is_between(0, 240_000) & (numbers % 100 < 61)).all()
