@@ -7,5 +7,6 @@ CREATE TABLE files (
     format VARCHAR NOT NULL,  -- The format that was detected or given
     options VARCHAR NOT NULL,  -- The options of the ingest, as JSON
     n_records BIGINT NOT NULL,  -- Rows stored
-    ingested_at TIMESTAMP NOT NULL  -- When it was ingested (UTC)
+    ingested_at TIMESTAMP NOT NULL,  -- When it was ingested (UTC)
+    read_by VARCHAR  -- The version of quakehouse that last read it; NULL before 0.2.0
 );

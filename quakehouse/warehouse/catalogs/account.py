@@ -17,7 +17,7 @@ STATES = {"stored": "", "replaced": "; replaces its earlier reading", "dry_run":
 class IngestReport:
     path: str
     catalog: str
-    state: str  # stored, replaced (the same file with other options), unchanged or dry_run
+    state: str  # stored, replaced (an earlier reading of the same file), unchanged or dry_run
     format: str
     n_records: int  # Rows kept.
     n_revised: int = 0  # Of those, the ones that revise an event of an earlier file.
@@ -32,6 +32,7 @@ class IngestReport:
     rejects: list[str] = field(default_factory=list)  # The first few, each with its line and reason.
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    scales: dict[str, int] = field(default_factory=dict)  # Earthquakes by magnitude type.
 
     def __str__(self) -> str:
         return _describe([self])
@@ -46,6 +47,7 @@ def report_on(file: ParsedFile, catalog: str, state: str, n_revised: int = 0) ->
         "without a magnitude": is_earthquake & has_position & pl.col("magnitude").is_null(),
     }
     counts = events.select(test.sum().alias(cause) for cause, test in causes.items()).row(0, named=True)
+    typed = events["magnitude_type"].filter(events["is_earthquake"] & events["magnitude"].is_not_null())
     start, end = events.select(start=pl.col("time").min(), end=pl.col("time").max()).row(0)
     return IngestReport(
         path=file.path,
@@ -63,6 +65,7 @@ def report_on(file: ParsedFile, catalog: str, state: str, n_revised: int = 0) ->
         rejects=[f"{file.row_name} {line:,}: {reason}" for line, reason, _ in rejects.head(3).iter_rows()],
         notes=file.notes,
         warnings=file.warnings,
+        scales=dict(typed.drop_nulls().value_counts().sort("magnitude_type").iter_rows()),
     )
 
 
@@ -90,6 +93,14 @@ def _describe(reports: list[IngestReport]) -> str:
         "time zone": first.timezone,
         "period": f"{min(times).isoformat(' ', 'seconds')} to {max(times).isoformat(' ', 'seconds')} UTC",
     }
+    scales = sum((Counter(report.scales) for report in reports), Counter[str]())
+    # Mww and Mwr are one scale, and SCEDC writes ML as l.
+    if len({scale.lower().removeprefix("m")[:1] for scale in scales} - {""}) > 1:
+        counts = ", ".join(f"{count:,} {scale[:20]}" for scale, count in scales.most_common(5))
+        lines["magnitudes"] = (
+            f"mixed scales ({counts}{', ...' * (len(scales) > 5)}); "
+            "a study can take one, with magnitude_type under [select]"
+        )
     if revised := sum(report.n_revised for report in reports):
         lines["revised"] = (
             f"{revised:,} events of earlier files (see event_history); {kept - revised:,} are new"

@@ -10,10 +10,18 @@ from duckdb import DuckDBPyConnection
 from quakehouse.errors import InputError
 from quakehouse.progress import log, track
 from quakehouse.readers.meaning.normalise import NoEvents
-from quakehouse.readers.parse import Download, Input, ParsedFile, as_json, find_inputs, read_options
+from quakehouse.readers.parse import Download, Input, ParsedFile, as_json, find_inputs, parsing, read_options
+from quakehouse.version import __version__
 from quakehouse.warehouse.catalogs.account import IngestReport, report_on, summarise
 from quakehouse.warehouse.catalogs.after_change import catalog_changed
-from quakehouse.warehouse.catalogs.records import add_file, remove_file, remove_files, remove_records
+from quakehouse.warehouse.catalogs.records import (
+    add_file,
+    add_if_apart,
+    remove_file,
+    remove_files,
+    remove_records,
+    reread_file,
+)
 from quakehouse.warehouse.storage.store_file import StoreFile
 
 __all__ = [
@@ -54,7 +62,8 @@ def ingest(
     if files := _parse([given for given in inputs if given.sha256 not in known], may_be_empty=bool(reports)):
         with store_file.write(create=True) as connection:
             reports += store_files(connection, files, catalog)
-            catalog_changed(connection, catalog)
+            if any(report.state != "unchanged" for report in reports):
+                catalog_changed(connection, catalog)
     return reports
 
 
@@ -67,15 +76,23 @@ def store_files(
     connection: DuckDBPyConnection, files: Sequence[ParsedFile], catalog: str
 ) -> list[IngestReport]:
     """The second half of `ingest`. Unless all are `unchanged`, the caller marks the catalog as changed."""
+    if len(files) > 2:
+        if add_if_apart(connection, catalog, files):
+            return [report_on(file, catalog, "stored") for file in files]
+        halves = files[: len(files) // 2], files[len(files) // 2 :]
+        return [report for half in halves for report in store_files(connection, half, catalog)]
     reports = []
     for file in files:
-        query = "SELECT file_id, options FROM files WHERE catalog = ? AND sha256 = ?"
-        earlier = dict(connection.execute(query, [catalog, file.sha256]).fetchall())
-        if file.options in earlier.values():
-            reports.append(report_on(file, catalog, "unchanged"))
+        query = "SELECT file_id, options, read_by FROM files WHERE catalog = ? AND sha256 = ?"
+        earlier = connection.execute(query, [catalog, file.sha256]).fetchall()
+        if same := next((row for row in earlier if row[1] == file.options), None):
+            revised = None if same[2] == __version__ else reread_file(connection, catalog, file, same[0])
+            reports.append(
+                report_on(file, catalog, "unchanged" if revised is None else "replaced", revised or 0)
+            )
             continue
         if earlier:
-            remove_files(connection, catalog, list(earlier))
+            remove_files(connection, catalog, [file_id for file_id, _, _ in earlier])
         merge = add_file(connection, catalog, file)
         doubts = {
             "of its ids already belong to events at another time or place": merge.n_clashes,
@@ -91,10 +108,14 @@ def store_files(
 
 
 def _already_stored(connection: DuckDBPyConnection, catalog: str, options: str) -> dict[str, IngestReport]:
-    query = "SELECT sha256, path, format, n_records FROM files WHERE catalog = ? AND options = ?"
+    """The files that need no reading, as this version has read them with these options."""
+    query = (
+        "SELECT sha256, path, format, n_records FROM files WHERE catalog = ? AND options = ? AND read_by = ?"
+    )
+    stored = connection.execute(query, [catalog, options, __version__]).fetchall()
     return {
         sha256: IngestReport(path, catalog, "unchanged", format, n_records)
-        for sha256, path, format, n_records in connection.execute(query, [catalog, options]).fetchall()
+        for sha256, path, format, n_records in stored
     }
 
 
@@ -103,12 +124,11 @@ def _parse(inputs: list[Input], *, may_be_empty: bool = False) -> list[ParsedFil
     if not inputs:
         return []
     files, empty = [], []
-    with track(
-        "Reading " + (Path(inputs[0].path).name if len(inputs) == 1 else f"{len(inputs)} files"), len(inputs)
-    ) as advance:
-        for given in inputs:
+    label = "Reading " + (Path(inputs[0].path).name if len(inputs) == 1 else f"{len(inputs)} files")
+    with track(label, len(inputs)) as advance, parsing(inputs) as results:
+        for parsed in results:
             try:
-                files.append(given.parse())
+                files.append(parsed())
             except NoEvents as error:
                 empty.append(error)
             advance(1)

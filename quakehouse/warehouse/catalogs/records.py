@@ -1,7 +1,9 @@
 """Writes a parsed file into `files`, `records` and `rejects`, and takes one out again."""
 
 import os
+from collections.abc import Sequence
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +15,8 @@ from quakehouse.errors import InputError
 from quakehouse.readers.cells import EXTRA_SEPARATOR
 from quakehouse.readers.meaning.headers import distinct_headers
 from quakehouse.readers.parse import ParsedFile
-from quakehouse.warehouse.catalogs import revisions
+from quakehouse.version import __version__
+from quakehouse.warehouse.catalogs import apart, revisions
 from quakehouse.warehouse.catalogs.after_change import catalog_changed
 
 # DuckDB gives each batch to a thread, and writes a whole row group just once, straight to the file.
@@ -21,11 +24,12 @@ ROW_GROUP = 122_880
 ROWS_IN_INSERT = 4 * ROW_GROUP
 
 
-def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> revisions.Merge:
-    [(file_id, first_record)] = connection.execute(
-        "SELECT (SELECT coalesce(max(file_id), 0) + 1 FROM files), coalesce(max(record_id), 0) + 1 "
-        "FROM records"
-    ).fetchall()
+def add_file(
+    connection: DuckDBPyConnection, catalog: str, file: ParsedFile, file_id: int | None = None
+) -> revisions.Merge:
+    """As the latest file, or else in the place of one that was taken out."""
+    next_file, first_record = _next_ids(connection)
+    file_id = file_id or next_file
     events = _in_order(file.content.events)
     events = events.with_columns(record_id=pl.int_range(first_record, first_record + events.height))
     merge = revisions.merge(connection, catalog, file_id, events)
@@ -40,22 +44,103 @@ def add_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile) -> 
     for piece in events.iter_slices(ROWS_IN_INSERT):
         _insert(connection, "records", _with_extra_columns(piece, headers), catalog=catalog, file_id=file_id)
     revisions.apply(connection, catalog, merge)
-    if file.content.rejects.height:
-        _insert(
-            connection,
-            "rejects",
-            file.content.rejects,
-            catalog=catalog,
-            file_id=file_id,
-            file=file.path,
-        )
-    now = datetime.now(UTC).replace(tzinfo=None)
-    connection.execute(
-        "INSERT INTO files (file_id, catalog, path, sha256, format, options, n_records, ingested_at) "
-        "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
-        [file_id, catalog, file.path, file.sha256, file.format, file.options, events.height, now],
-    )
+    _add_rejects_and_files(connection, catalog, [file], file_id)
     return merge
+
+
+def add_if_apart(connection: DuckDBPyConnection, catalog: str, files: Sequence[ParsedFile]) -> bool:
+    """Adds the files in one go, if all are new and none can revise anything, as with a folder of years.
+
+    The rows are those of `add_file`, but DuckDB writes one large table far faster than many small ones.
+    """
+    query = "SELECT 1 FROM files WHERE catalog = ? AND sha256 IN (SELECT unnest(?))"
+    if connection.execute(query, [catalog, [file.sha256 for file in files]]).fetchall():
+        return False
+    if not apart.periods_are_apart(connection, catalog, [file.content.events for file in files]):
+        return False
+    ordered = [_in_order(file.content.events) for file in files]
+    ordered = [events.with_columns(event_id=apart.given_ids(events)) for events in ordered]
+    if not apart.ids_are_new(connection, catalog, pl.concat(events["event_id"] for events in ordered)):
+        return False
+    first_file, first_record = _next_ids(connection)
+    pieces = []
+    for file_id, (file, events) in enumerate(zip(files, ordered, strict=True), first_file):
+        events = events.with_columns(
+            record_id=pl.int_range(first_record, first_record + events.height),
+            file_id=pl.lit(file_id),
+            is_repeat=revisions.repeats(events),
+        )
+        first_record += events.height
+        headers = file.content.extra_headers
+        pieces += [_with_extra_columns(piece, headers) for piece in events.iter_slices(ROWS_IN_INSERT)]
+    for _, alike in groupby(pieces, lambda piece: piece.schema):
+        for rows in pl.concat(alike).iter_slices(ROWS_IN_INSERT):
+            _insert(connection, "records", rows, catalog=catalog)
+    _add_rejects_and_files(connection, catalog, files, first_file)
+    return True
+
+
+def _next_ids(connection: DuckDBPyConnection) -> tuple[int, int]:
+    [(file_id, record_id)] = connection.execute(
+        "SELECT (SELECT coalesce(max(file_id), 0) + 1 FROM files), coalesce(max(record_id), 0) + 1 "
+        "FROM records"
+    ).fetchall()
+    return file_id, record_id
+
+
+def _add_rejects_and_files(
+    connection: DuckDBPyConnection, catalog: str, files: Sequence[ParsedFile], first_id: int
+) -> None:
+    rows = []
+    for file_id, file in enumerate(files, first_id):
+        if file.content.rejects.height:
+            _insert(
+                connection, "rejects", file.content.rejects, catalog=catalog, file_id=file_id, file=file.path
+            )
+        rows.append((file_id, file.path, file.sha256, file.format, file.options, file.content.events.height))
+    listed = pl.DataFrame(rows, ["file_id", "path", "sha256", "format", "options", "n_records"], orient="row")
+    now = datetime.now(UTC).replace(tzinfo=None)
+    _insert(connection, "files", listed, catalog=catalog, ingested_at=now, read_by=__version__)
+
+
+def reread_file(connection: DuckDBPyConnection, catalog: str, file: ParsedFile, file_id: int) -> int | None:
+    """Replaces another version's reading of a file. It keeps its place, so later files still revise it.
+
+    Returns how many earlier events it revises, or None if it reads as before and its rows were left alone.
+    """
+    if _is_stored_as_read(connection, file, file_id):
+        connection.execute("UPDATE files SET read_by = ? WHERE file_id = ?", [__version__, file_id])
+        return None
+    _take_out(connection, catalog, [file_id])
+    merge = add_file(connection, catalog, file, file_id)
+    revisions.redo(connection, catalog, file_id + 1)
+    return merge.pairs.height
+
+
+def _is_stored_as_read(connection: DuckDBPyConnection, file: ParsedFile, file_id: int) -> bool:
+    events = file.content.events
+    query = """
+        SELECT n_records, format, (SELECT count(*) FROM rejects WHERE file_id = $1) FROM files
+        WHERE file_id = $1
+    """
+    if connection.execute(query, [file_id]).fetchone() != (
+        events.height,
+        file.format,
+        file.content.rejects.height,
+    ):
+        return False
+    values = ", ".join(name for name in events.columns if name != "extra")
+    connection.execute(f"CREATE OR REPLACE TEMP TABLE reread AS SELECT {values}, extra FROM records LIMIT 0")
+    for piece in events.iter_slices(ROWS_IN_INSERT):
+        _insert(connection, "reread", _with_extra_columns(piece, file.content.extra_headers))
+    filled = "list_sort([entry FOR entry IN coalesce(map_entries(extra), []) IF entry.value IS NOT NULL])"
+    query = f"""
+        SELECT {values}, {filled} FROM reread
+        EXCEPT ALL SELECT {values}, {filled} FROM records WHERE file_id = ? LIMIT 1
+    """
+    differences = connection.execute(query, [file_id]).fetchall()
+    connection.execute("DROP TABLE reread")
+    return not differences
 
 
 def remove_file(
@@ -68,10 +153,19 @@ def remove_file(
 
 
 def remove_files(connection: DuckDBPyConnection, catalog: str, file_ids: list[int]) -> None:
-    revisions.undo(connection, catalog, min(file_ids))
+    _take_out(connection, catalog, file_ids)
+    revisions.redo(connection, catalog, min(file_ids))
+
+
+def _take_out(connection: DuckDBPyConnection, catalog: str, file_ids: list[int]) -> None:
+    """Also brings back whatever these files and those after them revised."""
+    connection.execute(
+        "UPDATE records SET revised_by = NULL WHERE catalog = $1 "
+        "AND revised_by IN (SELECT record_id FROM records WHERE catalog = $1 AND file_id >= $2)",
+        [catalog, min(file_ids)],
+    )
     for table in ("records", "rejects", "files"):
         connection.execute(f"DELETE FROM {table} WHERE file_id IN (SELECT unnest(?))", [file_ids])
-    revisions.redo(connection, catalog, min(file_ids))
 
 
 def remove_records(connection: DuckDBPyConnection, catalog: str) -> None:
@@ -145,5 +239,7 @@ def _insert(connection: DuckDBPyConnection, table: str, rows: pl.DataFrame, **co
     values = [f"${name} AS {name}" for name in constants]
     if table == "records" and "extra" not in rows.columns:
         values.append("MAP {} AS extra")
-    connection.execute(f"INSERT INTO {table} BY NAME SELECT {', '.join(values)}, * FROM new_rows", constants)
+    connection.execute(
+        f"INSERT INTO {table} BY NAME SELECT {', '.join([*values, '*'])} FROM new_rows", constants
+    )
     connection.unregister("new_rows")
