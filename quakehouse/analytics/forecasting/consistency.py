@@ -30,7 +30,7 @@ class NumberTest(NamedTuple):
 class ScoreTest(NamedTuple):
     """The observed score, and the share of simulated scores that are no higher: reject when it is small.
 
-    `impossible` lists the bins that hold an event though the forecast gave them no rate. The score is then −∞.
+    `impossible` lists the bins that hold an event but were given no rate. The score is then −∞.
     """
 
     statistic: float

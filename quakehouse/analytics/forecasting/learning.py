@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from quakehouse.analytics.arrays import FloatArray
-from quakehouse.analytics.forecasting.reasenberg_jones import (
+from quakehouse.analytics.forecasting.aftershocks import (
     A_VALUES,
     Aftershocks,
     Regime,

@@ -8,14 +8,14 @@ import numpy as np
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray
 from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS, gardner_knopoff
-from quakehouse.analytics.forecasting.long_term import MONTH_DAYS, LongTerm, upper_b
-from quakehouse.analytics.forecasting.reasenberg_jones import (
+from quakehouse.analytics.forecasting.aftershocks import (
     REGIONAL_CODA,
     WORLDWIDE_CODA,
     Aftershocks,
     Regime,
     reasenberg_jones,
 )
+from quakehouse.analytics.forecasting.long_term import MONTH_DAYS, LongTerm, upper_b
 from quakehouse.analytics.geometry import distance_km, from_chord, unit_vectors
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.omori import OmoriLaw

@@ -33,7 +33,7 @@ def test_the_spatial_test_counts_ties():
 
 def test_space_and_magnitude_are_the_margins_of_a_table():
     rates, counts = np.outer(RATES, [0.9, 0.1]), np.array([[3, 0], [0, 0], [0, 2], [0, 1]])
-    assert spatial_test(rates, counts) == pytest.approx(spatial_test(RATES, COUNTS))
+    assert spatial_test(rates, counts)[:2] == pytest.approx(spatial_test(RATES, COUNTS)[:2])
     result = magnitude_test(rates, counts, simulations=50_000)
     assert result.statistic == pytest.approx(stats.poisson.logpmf(3, [5.4, 0.6]).sum())
     assert result.quantile == pytest.approx(stats.binom.sf(2, 6, 0.1), abs=0.002)

@@ -8,8 +8,8 @@ from scipy import stats
 
 from quakehouse.analytics.etas import omori_delays
 from quakehouse.analytics.forecasting import Aftershocks, Regime, learn_regime, reasenberg_jones
+from quakehouse.analytics.forecasting.aftershocks import REGIONAL_CODA, count_windows
 from quakehouse.analytics.forecasting.counts import poisson_mixture, rescaled_counts, simulated_counts
-from quakehouse.analytics.forecasting.reasenberg_jones import REGIONAL_CODA, count_windows
 from quakehouse.analytics.omori import OmoriLaw
 from quakehouse.errors import InputError, InsufficientData
 
