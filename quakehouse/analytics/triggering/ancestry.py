@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
+from quakehouse.analytics.triggering.detection import Recording
 from quakehouse.analytics.triggering.events import Events
 from quakehouse.analytics.triggering.model import EtasFit
 from quakehouse.analytics.triggering.pairs import PAIRS_A_BATCH, PairSampler
@@ -43,18 +44,19 @@ class Ancestry:
 
 
 def trace_ancestry(
-    fit: EtasFit, sources: Events, targets: Events | None = None, *, exact_pairs: int = EXACT_PAIRS
+    fit: EtasFit, sources: Events, targets: Events | None = None, *, doubt: float | None = None
 ) -> Ancestry:
-    """Of the targets, which by default are the sources themselves."""
+    """Of the targets, which by default are the sources. A `doubt` asks for sampled pairs, however few."""
     targets = sources if targets is None else targets
+    sources = Recording(fit.detection, sources).sources
     background = fit.background_per_day * _density(fit, targets)
-    if np.searchsorted(sources.days, targets.days).sum() <= exact_pairs:
+    if doubt is None and np.searchsorted(sources.days, targets.days).sum() <= EXACT_PAIRS:
         return Ancestry(background, *_all_pairs(fit.parameters, sources, targets))
-    return Ancestry(background, *_sampled_pairs(fit.parameters, sources, targets, background))
+    return Ancestry(background, *_sampled_pairs(fit.parameters, sources, targets, background, doubt or DOUBT))
 
 
 def _density(fit: EtasFit, targets: Events) -> FloatArray:
-    """The background's density. An event that helped to draw the map doesn't get its own kernel back."""
+    """The background's density. An event that helped to draw the map gets what it met in the fit."""
     density = np.full(targets.size, np.nan)
     if fit.fitted_rows.size:
         by_row = np.argsort(fit.fitted_rows)
@@ -73,7 +75,7 @@ def _all_pairs(
 ) -> tuple[FloatArray, IntArray, FloatArray]:
     total, likeliest, most = np.zeros(targets.size), np.full(targets.size, -1), np.zeros(targets.size)
     earlier, excess = np.searchsorted(sources.days, targets.days), sources.excess.astype(np.float32)
-    source_km = np.ascontiguousarray(sources.positions.T)
+    source_km, weights = np.ascontiguousarray(sources.positions.T), sources.weights.astype(np.float32)
     batch = max(PAIRS_A_BATCH // max(sources.size, 1), 1)
     for first in range(0, targets.size, batch):
         some = slice(first, first + batch)
@@ -82,18 +84,18 @@ def _all_pairs(
             x, y, z = ((targets.positions[some, k, None] - source_km[k, :count]) for k in range(3))
             km2 = (x * x + y * y + z * z).astype(np.float32)
             rates = parameters.rate(excess[:count], np.abs(lags), km2) * (lags > 0)
-            total[some], likeliest[some], most[some] = rates.sum(1), rates.argmax(1), rates.max(1)
+            total[some], likeliest[some], most[some] = rates @ weights[:count], rates.argmax(1), rates.max(1)
     return total, np.where(most > 0, likeliest, -1), most
 
 
 def _sampled_pairs(
-    parameters: Parameters, sources: Events, targets: Events, background: FloatArray
+    parameters: Parameters, sources: Events, targets: Events, background: FloatArray, doubt: float
 ) -> tuple[FloatArray, IntArray, FloatArray]:
     sampler, rng = PairSampler(sources, targets), np.random.default_rng(0)
     total = sampler.recent_rates(parameters)
     likeliest, most = np.full(targets.size, -1), np.zeros(targets.size)
-    for doubt in (3, DOUBT):
-        for pairs in sampler.sample(parameters, doubt * (background + total), rng):
+    for share in (3, doubt):
+        for pairs in sampler.sample(parameters, share * (background + total), rng):
             rates = parameters.rate(pairs.excess, pairs.lags, pairs.km2) * (pairs.weights > 0)
             total[pairs.targets] = np.add.reduceat(pairs.weights * rates, pairs.starts)
             most[pairs.targets] = highest = np.maximum.reduceat(rates, pairs.starts)

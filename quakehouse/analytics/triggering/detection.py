@@ -6,7 +6,7 @@ the transition and b, to the magnitudes alone.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,9 @@ from quakehouse.analytics.triggering.events import STEP, Events
 RECOVERY = 0.75
 # Twice the gain in log-likelihood that the gap and the width must bring: the 1% point of χ² with 2 degrees.
 LEAST_EVIDENCE = 9.2
+# Lost events are small, so their productivity depends little on α, and one value spares a loop of fits.
+USUAL_ALPHA = 1.5
+LEAST_SHARE = 0.02
 BETA_LIMITS = (0.5, 8.0)
 LEVELS = np.arange(0, 16, 0.05)  # Of the coda: M − Mc − 0.75 log10(days).
 BIN_EXCESS = STEP * np.arange(150)
@@ -31,12 +34,16 @@ class Detection:
     width: float = 0.0
     holes: Sequence[tuple[float, float]] = ()
 
-    def share_at(self, levels: FloatArray) -> FloatArray:
-        """The share of the events above Mc that are recorded, at each level of the coda."""
+    def share_at(self, levels: FloatArray, alpha: float = 0) -> FloatArray:
+        """At each level of the coda, Σ e^(α (M − Mc)) over the recorded events, for each event above Mc."""
         if self.gap is None:
             return np.ones_like(levels)
         law = np.exp(-self.beta * BIN_EXCESS)
-        return expit((BIN_EXCESS - levels[:, None] + self.gap) / self.width) @ law / law.sum()
+        return (
+            expit((BIN_EXCESS - levels[:, None] + self.gap) / self.width)
+            @ (law * np.exp(alpha * np.minimum(BIN_EXCESS, 5)))
+            / law.sum()
+        )
 
 
 def fit_detection(events: Events, first: int, coda: bool, holes: Sequence[tuple[float, float]]) -> Detection:
@@ -107,9 +114,21 @@ class Recording:
     """The share of events that one catalog records, through time."""
 
     def __init__(self, detection: Detection, events: Events) -> None:
-        self.detection = detection
+        self.detection, self.events = detection, events
         self.coda = None if detection.gap is None else Coda(events)
         self.is_complete = self.coda is None and not detection.holes
+
+    @cached_property
+    def sources(self) -> Events:
+        """The events, each weighted to trigger also what the events lost around it would have."""
+        if self.coda is None:
+            return self.events
+        recorded = self.detection.share_at(LEVELS, USUAL_ALPHA)
+        lost = (recorded[0] - recorded) / np.maximum(self.detection.share_at(LEVELS), LEAST_SHARE)
+        own = np.exp(USUAL_ALPHA * (self.events.magnitudes - self.events.mc))
+        return replace(
+            self.events, weights=1 + np.interp(self.coda.levels(self.events.days), LEVELS, lost) / own
+        )
 
     def share(self, days: FloatArray) -> FloatArray:
         """At the times of recorded events, which lie in no hole."""

@@ -32,6 +32,11 @@ def choose_mc(magnitudes: ArrayLike, complete_from: float, max_events: int = QUI
     return float(from_steps(least, STEP))
 
 
+def round_as_published(magnitudes: ArrayLike) -> FloatArray:
+    """To 0.1 as the published ETAS benchmarks do it, in floating point, where some halves go down."""
+    return from_steps(np.floor(as_floats(magnitudes) / STEP + 0.5), STEP)
+
+
 @dataclass(frozen=True)
 class Events:
     days: FloatArray  # Since 1970.
@@ -39,6 +44,7 @@ class Events:
     latitudes: FloatArray
     magnitudes: FloatArray
     rows: IntArray  # Each event's place in the arrays that were given.
+    weights: FloatArray  # As a source: above 1 where it stands in for lost events too.
     mc: float
 
     @classmethod
@@ -56,7 +62,7 @@ class Events:
         size, mc = round_to_step(size, STEP), choose_mc([], mc)
         rows = np.flatnonzero(at_least(size, mc))
         rows = rows[np.lexsort((east[rows], north[rows], -size[rows], days[rows]))]
-        return cls(days[rows], east[rows], north[rows], size[rows], rows, mc)
+        return cls(days[rows], east[rows], north[rows], size[rows], rows, np.ones(rows.size), mc)
 
     @property
     def size(self) -> int:
@@ -88,7 +94,7 @@ class Events:
     def take(self, which: BoolArray | IntArray | slice) -> "Events":
         columns = (self.days, self.longitudes, self.latitudes, self.magnitudes)
         days, east, north, size = (column[which] for column in columns)
-        return Events(days, east, north, size, self.rows[which], self.mc)
+        return Events(days, east, north, size, self.rows[which], self.weights[which], self.mc)
 
     def count_before(self, moment: Moment) -> int:
         return int(np.searchsorted(self.days, day_of(moment)))

@@ -28,7 +28,7 @@ class EtasFit:
     draws: tuple[Parameters, ...] = ()  # From the parameters' joint uncertainty.
     triggers: bool = True  # False where the background alone does about as well.
     converged: bool = True
-    # The rows of the events that drew the map, and its density at each with that event's own kernel left out.
+    # The rows of the events that drew the map, and the density that each met in the fit.
     fitted_rows: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=np.int64), repr=False)
     fitted_density: np.ndarray = field(default_factory=lambda: np.empty(0), repr=False)
 

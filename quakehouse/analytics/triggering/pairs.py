@@ -81,6 +81,7 @@ class PairSampler:
         growth = min(parameters.a, 20 / self.sources.excess.max())
         sizes = np.exp(growth * self.sources.excess)
         running = np.append(0, np.cumsum(sizes[self.event]))
+        worth = self.sources.weights / sizes
         first, count = 0, 200
         while first < self.targets.size:
             batch = slice(first, min(first + count, self.targets.size))
@@ -91,7 +92,7 @@ class PairSampler:
             place[several] = np.minimum(np.searchsorted(running, drawn, side="right"), high[several]) - 1
             source = self.event[place]
             excess, lags, km2 = self._measure(source, target)
-            columns = (excess, np.maximum(lags, 0), km2, total / sizes[source])
+            columns = (excess, np.maximum(lags, 0), km2, total * worth[source])
             starts = np.flatnonzero(np.diff(target, prepend=-1))
             yield Pairs(batch, starts, source.astype(np.int32), *(c.astype(np.float32) for c in columns))
             first, count = batch.stop, int(np.clip(PAIRS_A_BATCH * starts.size / target.size, 50, 4000))

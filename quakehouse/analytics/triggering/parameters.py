@@ -5,7 +5,7 @@ to the rate a day and km², t days later and r km away. Here that is productivit
 """
 
 from dataclasses import dataclass
-from math import exp, inf, log, pi
+from math import inf, log, pi
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +16,7 @@ from quakehouse.analytics.arrays import FloatArray, as_floats
 LN_10 = log(10)
 # The kernel keeps its first shape for about this long: a quarter of an hour.
 ONSET_DAYS = 0.01
+WIDEST_EXCESS = 12.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,9 @@ class Parameters:
     # With s = 1 + t / ONSET_DAYS, D grows as s^spread and ρ as s^rho_drift, while the kernel keeps its mass.
     spread: float = 0.0
     rho_drift: float = 0.0
+    # An event's own c is c e^(c_growth m), and its own ω is ω + omega_growth m.
+    c_growth: float = 0.0
+    omega_growth: float = 0.0
 
     @property
     def mu(self) -> float:
@@ -62,8 +66,15 @@ class Parameters:
     def productivity(self, excess: np.ndarray) -> np.ndarray:
         return np.exp(self.log_productivity + self.alpha * excess)
 
-    def decay(self, lags: np.ndarray) -> np.ndarray:
-        return np.exp(-lags / self.tau - (1 + self.omega) * np.log(lags + self.c))
+    def timing(self, excess: np.ndarray) -> tuple[np.ndarray | float, np.ndarray | float]:
+        """c, in days, and Omori's p = 1 + ω."""
+        if not (self.c_growth or self.omega_growth):
+            return self.c, 1 + self.omega
+        return self.c * np.exp(self.c_growth * excess), 1 + self.omega + self.omega_growth * excess
+
+    def decay(self, excess: np.ndarray, lags: np.ndarray) -> np.ndarray:
+        c, p = self.timing(excess)
+        return np.exp(lags * (-1 / self.tau) - p * np.log(lags + c))
 
     def shape(self, excess: np.ndarray, lags: np.ndarray) -> tuple[np.ndarray, np.ndarray | float]:
         """D, in km², and ρ."""
@@ -77,31 +88,42 @@ class Parameters:
         """What one event adds a day and km², at these lags and squared distances."""
         width, rho = self.shape(excess, lags)
         density = rho / (pi * width) * np.exp(-(1 + rho) * np.log(1 + km2 / width))
-        return self.productivity(excess) * self.decay(lags) * density
+        return self.productivity(excess) * self.decay(excess, lags) * density
 
     def beyond(self, excess: np.ndarray, lags: np.ndarray, km2: np.ndarray) -> np.ndarray:
         """The share of the offspring at these lags that fall further away than this."""
         width, rho = self.shape(excess, lags)
         return np.exp(-rho * np.log1p(km2 / width))
 
-    def decay_integral(self, first: ArrayLike, last: ArrayLike) -> FloatArray:
-        near, far = as_floats(first) + self.c, as_floats(last) + self.c
-        if self.tau == inf:
-            return (near**-self.omega - far**-self.omega) / self.omega if self.omega else np.log(far / near)
-        between = _upper_gamma(-self.omega, near / self.tau) - _upper_gamma(-self.omega, far / self.tau)
-        return exp(self.c / self.tau) * self.tau**-self.omega * between
-
     def offspring(self, excess: ArrayLike, first: ArrayLike, last: ArrayLike) -> FloatArray:
         """The expected direct offspring at lags from `first` to `last`, anywhere."""
-        return self.productivity(as_floats(excess)) * self.decay_integral(first, last)
+        m, first, last = np.broadcast_arrays(as_floats(excess), as_floats(first), as_floats(last))
+        c, p, _ = np.broadcast_arrays(*self.timing(m), m)
+        integrals = np.empty(m.shape)
+        for exponent in np.unique(p):
+            alike = p == exponent
+            integrals[alike] = _decay_integral(first[alike], last[alike], c[alike], exponent - 1, self.tau)
+        return self.productivity(m) * integrals
 
     def branching_ratio(self, beta: float, max_excess: float = inf, days: float = inf) -> float:
         """The mean direct offspring within `days` of an event from Gutenberg–Richter, cut at `max_excess`."""
-        gap = beta - self.alpha
-        if gap <= 0 and max_excess == inf:
-            return inf
-        mean = -np.expm1(-gap * max_excess) / gap if gap else max_excess
-        return float(self.offspring(0.0, 0.0, days) * beta * mean / -np.expm1(-beta * max_excess))
+        if max_excess == inf and not (self.c_growth or self.omega_growth):
+            return (
+                float(self.offspring(0, 0, days)) * beta / (beta - self.alpha) if beta > self.alpha else inf
+            )
+        nodes, weights = np.polynomial.legendre.leggauss(40)
+        excess = min(max_excess, WIDEST_EXCESS) * (nodes + 1) / 2
+        return float(np.average(self.offspring(excess, 0, days), weights=weights * np.exp(-beta * excess)))
+
+
+def _decay_integral(
+    first: FloatArray, last: FloatArray, c: FloatArray, omega: float, tau: float
+) -> FloatArray:
+    near, far = first + c, last + c
+    if tau == inf:
+        return (near**-omega - far**-omega) / omega if omega else np.log(far / near)
+    between = _upper_gamma(-omega, near / tau) - _upper_gamma(-omega, far / tau)
+    return np.exp(np.minimum(c / tau, 600)) * tau**-omega * between
 
 
 def kernel_age(lags: np.ndarray) -> np.ndarray:

@@ -66,8 +66,8 @@ class Score:
 
     def gain_over(self, other: "Score") -> Gain:
         """Against another model's score of the same events."""
-        each = self.log_per_day + self.log_density - other.log_per_day - other.log_density
-        gains = self._by_block(each) - self.expected_by_block + other.expected_by_block
+        each = (self.log_per_day - other.log_per_day) + (self.log_density - other.log_density)
+        gains = self._by_block(each) - (self.expected_by_block - other.expected_by_block)
         return block_interval(gains, self._by_block(None))
 
     def rescaled_time_test(self) -> tuple[float, float]:

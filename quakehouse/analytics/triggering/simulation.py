@@ -8,6 +8,7 @@ import numpy as np
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray
 from quakehouse.analytics.geometry import wrap_longitude
 from quakehouse.analytics.magnitudes import at_least, from_steps
+from quakehouse.analytics.triggering.detection import Recording
 from quakehouse.analytics.triggering.events import STEP, Events, Moment, day_of
 from quakehouse.analytics.triggering.model import EtasFit
 from quakehouse.analytics.triggering.parameters import Parameters
@@ -18,7 +19,7 @@ from quakehouse.errors import InputError
 EVENT_BUDGET = 40_000_000
 MAX_GENERATIONS = 1000
 BATCHES = 40
-LAG_NODES = 2000
+LAG_NODES = 600
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ class _Generation(NamedTuple):
     latitudes: FloatArray
     excess: FloatArray
 
+    @property
+    def bins(self) -> IntArray:
+        return (self.excess / STEP).astype(np.int64)
+
     def take(self, which: np.ndarray) -> "_Generation":
         return _Generation._make(column[which] for column in self)
 
@@ -77,6 +82,7 @@ def simulate_catalogs(
         raise InputError("A simulation needs a length above 0 days, and at least one catalog and one event.")
     known = history.take((history.days <= day_of(start)) & at_least(history.magnitudes, fit.mc))
     known = known.take(fit.region.contains(known.longitudes, known.latitudes))
+    weights = Recording(fit.detection, known).sources.weights if known.size else known.weights
     lowest = fit.mc - STEP / 2
     past = _Generation(
         known.rows, known.days - day_of(start), known.longitudes, known.latitudes, known.magnitudes - lowest
@@ -89,7 +95,7 @@ def simulate_catalogs(
         beta = fit.detection.beta * (np.exp(rng.normal() / np.sqrt(fit.n)) if uncertain and fit.n else 1)
         batch = _Batch(fit, draws[number % len(draws)], beta, top, days, members.size, rng)
         budget = max(EVENT_BUDGET * members.size // catalogs, 1)
-        for generation in batch.run(past, max_events, budget):
+        for generation in batch.run(past, weights, max_events, budget):
             kept = generation.take(np.flatnonzero(generation.excess >= least))
             found.append(kept._replace(catalog=kept.catalog + first))
         capped.append(batch.capped)
@@ -100,7 +106,9 @@ def simulate_catalogs(
         events = events.take(fit.region.contains(events.longitudes, events.latitudes))
     magnitudes = from_steps(np.rint((events.excess + lowest) / STEP), STEP)
     epicentres = wrap_longitude(events.longitudes), events.latitudes
-    in_bin = -np.log1p(rng.random(magnitudes.size) * np.expm1(-fit.detection.beta * STEP)) / fit.detection.beta
+    in_bin = (
+        -np.log1p(rng.random(magnitudes.size) * np.expm1(-fit.detection.beta * STEP)) / fit.detection.beta
+    )
     sizes = magnitudes, magnitudes - STEP / 2 + in_bin
     return SimulatedCatalogs(events.catalog, events.days, *epicentres, *sizes, np.concatenate(capped))
 
@@ -122,16 +130,18 @@ class _Batch:
         self.days, self.rng = days, rng
         self.sizes, self.capped = np.zeros(catalogs, dtype=np.int64), np.zeros(catalogs, dtype=bool)
 
-    def run(self, past: _Generation, max_events: int, budget: int) -> list[_Generation]:
+    def run(self, past: _Generation, weights: FloatArray, max_events: int, budget: int) -> list[_Generation]:
         rng, count = self.rng, self.sizes.size
-        delays = _Delays(self.parameters, self.days - past.days.min(initial=0))
+        delays = _Delays(
+            self.parameters, past.excess.max(initial=self.max_excess), self.days - past.days.min(initial=0)
+        )
         per_catalog = self.parameters.mu * self.fit.background.area_km2 * self.days
         catalog = np.repeat(np.arange(count), self._allow(np.full(count, per_catalog), max_events, budget))
         times = self.days * (1 - rng.random(catalog.size))
         epicentres = self.fit.background.draw(catalog.size, rng)
         spontaneous = _Generation(catalog, times, *epicentres, self._excess(catalog.size))
 
-        running = np.cumsum(np.append(0, self._expected(past, delays)))
+        running = np.cumsum(np.append(0, weights * self._expected(past, delays)))
         catalog = np.repeat(np.arange(count), self._allow(np.full(count, running[-1]), max_events, budget))
         parents = np.searchsorted(running, running[-1] * (1 - rng.random(catalog.size))) - 1
         triggered = self._children(past.take(parents)._replace(catalog=catalog), delays)
@@ -165,15 +175,17 @@ class _Batch:
         return new
 
     def _expected(self, parents: _Generation, delays: "_Delays") -> FloatArray:
-        window = delays.after(np.maximum(-parents.days, 0)) - delays.after(self.days - parents.days)
-        return self.parameters.productivity(parents.excess) * np.maximum(window, 0)
+        window = delays.reached(parents.bins, self.days - parents.days) - delays.reached(
+            parents.bins, -parents.days
+        )
+        return delays.totals[parents.bins] * np.maximum(window, 0)
 
     def _children(self, parents: _Generation, delays: "_Delays") -> _Generation:
         """One child of each, unless it falls outside the region, where the fit saw no sources either."""
         rng, count = self.rng, parents.catalog.size
         soonest, latest = np.maximum(-parents.days, 0), self.days - parents.days
-        left = delays.after(latest)
-        lags = np.clip(delays.lag(left + rng.random(count) * (delays.after(soonest) - left)), soonest, latest)
+        low, high = delays.reached(parents.bins, soonest), delays.reached(parents.bins, latest)
+        lags = np.clip(delays.lag(parents.bins, low + rng.random(count) * (high - low)), soonest, latest)
         width, rho = self.parameters.shape(parents.excess, lags)
         km = np.sqrt(width * np.expm1(np.minimum(rng.standard_exponential(count) / rho, 60)))
         east, north = displace(parents.longitudes, parents.latitudes, km, rng.uniform(0, 2 * np.pi, count))
@@ -187,19 +199,28 @@ class _Batch:
 
 
 class _Delays:
-    """The decay's integral from each lag to the longest, as a table that can be read both ways."""
+    """The offspring from each lag to the longest, by magnitude, as a table that can be read both ways."""
 
-    def __init__(self, parameters: Parameters, longest: float) -> None:
-        self.c = parameters.c
-        self.step = np.log1p(longest / self.c) / LAG_NODES
-        middles = self.c * np.expm1(self.step * (np.arange(LAG_NODES) + 0.5))
-        self.masses = np.append(parameters.decay(middles) * (middles + self.c) * self.step, 0)
-        self.tails = np.cumsum(self.masses[::-1])[::-1]
+    def __init__(self, parameters: Parameters, max_excess: float, longest: float) -> None:
+        excess = STEP * (np.arange(int(max_excess / STEP) + 2)[:, None] + 0.5)
+        self.unit = float(np.min(parameters.timing(excess)[0]))
+        self.step = np.log1p(longest / self.unit) / (LAG_NODES - 1)
+        lags = self.unit * np.expm1(self.step * (np.arange(LAG_NODES) + 0.5))
+        masses = (
+            parameters.productivity(excess) * parameters.decay(excess, lags) * (lags + self.unit) * self.step
+        )
+        self.totals = masses.sum(axis=1)
+        # The rows' shares, end to end: row k rises from k to k + 1.
+        self.shares = np.append(masses / self.totals[:, None], 0)
+        self.running = np.cumsum(self.shares) - self.shares
 
-    def after(self, lags: FloatArray) -> FloatArray:
-        place = np.log1p(np.maximum(lags, 0) / self.c) / self.step
+    def reached(self, rows: IntArray, lags: FloatArray) -> FloatArray:
+        place = np.log(1 + np.maximum(lags, 0) / self.unit) / self.step
         node = place.astype(np.int64)
-        return self.tails[node] - (place - node) * self.masses[node]
+        entry = rows * LAG_NODES + node
+        return self.running[entry] + (place - node) * self.shares[entry]
 
-    def lag(self, tails: FloatArray) -> FloatArray:
-        return self.c * np.expm1(self.step * np.interp(-tails, -self.tails, np.arange(LAG_NODES + 1)))
+    def lag(self, rows: IntArray, reached: FloatArray) -> FloatArray:
+        entry = np.searchsorted(self.running, reached, side="right") - 1
+        place = entry - rows * LAG_NODES + (reached - self.running[entry]) / (self.shares[entry] + 1e-300)
+        return self.unit * np.expm1(self.step * np.clip(place, 0, LAG_NODES))

@@ -126,29 +126,36 @@ def smooth_seismicity(
     if not used.any():
         raise InsufficientData("No event lies in the region, so there is nothing to smooth.")
     smoother = Smoother(east[used], north[used], region)
-    bandwidths = smoother.bandwidths(weight[used], neighbours, floor_km)
+    bandwidths = np.maximum(smoother.reach_km(weight[used], neighbours), floor_km)
     return smoother.map(weight[used], bandwidths, uniform_share)
 
 
 class Smoother:
     """What stays the same while one set of epicentres is smoothed with changing weights."""
 
-    def __init__(self, longitudes: FloatArray, latitudes: FloatArray, region: Region) -> None:
+    def __init__(
+        self, longitudes: FloatArray, latitudes: FloatArray, region: Region, exits: FloatArray | None = None
+    ) -> None:
         self.longitudes, self.latitudes, self.region = longitudes, latitudes, region
         self.positions = positions_km(longitudes, latitudes)
-        ranks = np.arange(min(NEAREST, longitudes.size)) + 1
-        self.distances, self.nearest = KDTree(self.positions).query(self.positions, ranks)
-        self.exits = region.exits(longitudes, latitudes)
+        self.exits = region.exits(longitudes, latitudes) if exits is None else exits
 
-    def bandwidths(self, weights: FloatArray, neighbours: float, floor_km: float) -> FloatArray:
+    @cached_property
+    def _neighbours(self) -> tuple[FloatArray, IntArray]:
+        """Each event's nearest, by distance and index. The first is itself, or one at the same place."""
+        return KDTree(self.positions).query(self.positions, np.arange(min(NEAREST, len(self.positions))) + 1)
+
+    def of(self, some: IntArray) -> "Smoother":
+        return Smoother(self.longitudes[some], self.latitudes[some], self.region, self.exits[some])
+
+    def reach_km(self, weights: FloatArray, neighbours: float) -> FloatArray:
         """The distance within which the other events weigh `neighbours`."""
-        rows = np.arange(weights.size)
-        gathered = np.cumsum(np.where(self.nearest == rows[:, None], 0, weights[self.nearest]), axis=1)
+        rows, (distances, nearest) = np.arange(weights.size), self._neighbours
+        gathered = np.cumsum(np.where(nearest == rows[:, None], 0, weights[nearest]), axis=1)
         rank = np.minimum((gathered < neighbours - 1e-9).sum(axis=1), gathered.shape[1] - 1)
         # Beyond the nearest few, weight is taken to grow with area.
         shortfall = np.maximum(neighbours / np.maximum(gathered[:, -1], 1e-6), 1)
-        widest = max(np.sqrt(self.region.area_km2), floor_km)
-        return np.clip(self.distances[rows, rank] * np.sqrt(shortfall), floor_km, widest)
+        return np.minimum(distances[rows, rank] * np.sqrt(shortfall), np.sqrt(self.region.area_km2))
 
     def mass_inside(self, bandwidths: FloatArray) -> FloatArray:
         beyond = 1 / np.sqrt(1 + (self.region.exit_radii_km / bandwidths[:, None]) ** 2)
@@ -162,37 +169,31 @@ class Smoother:
 
 
 class KernelSums:
-    """Sums of kernels at fixed points, with distant groups taken whole (Barnes and Hut 1986).
+    """Sums of kernels at fixed points, with distant groups taken whole (Barnes and Hut 1986)."""
 
-    With no `points`, the sums are at the centres, and each leaves out its own kernel.
-    """
-
-    def __init__(self, centres: FloatArray, points: FloatArray | None = None) -> None:
+    def __init__(self, centres: FloatArray, points: FloatArray) -> None:
         self.tree = Tree.over(centres)
         origin = self.tree.centres[1]
         self.centres = (centres - origin).T
-        self.points = self.centres if points is None else (points - origin).T
+        self.points = (points - origin).T
         self.balls = np.ascontiguousarray((self.tree.centres - origin).T)
         self.filled = self.tree.sums(np.ones(len(centres))) > 0
         count = self.points.shape[1]
         batches = np.array_split(np.arange(count), -(-count // POINTS_A_BATCH))
-        self.groups = [self._groups(batch, points is None) for batch in batches]
+        self.groups = [self._groups(batch) for batch in batches]
 
-    def _groups(self, batch: IntArray, leave_out: bool) -> tuple[IntArray, IntArray, np.ndarray]:
+    def _groups(self, batch: IntArray) -> tuple[IntArray, IntArray, np.ndarray]:
         """The batch, the number of nodes that each of its points meets, and those nodes."""
         tree, found = self.tree, []
         point, node = batch, np.ones_like(batch)
         for level in range(tree.depth + 1):
             km2 = sum((self.balls[axis][node] - self.points[axis][point]) ** 2 for axis in range(3))
             whole = km2 >= (OPENING * tree.radii[node]) ** 2
-            own = leave_out and tree.leaves[point] >> (tree.depth - level) == node
-            whole &= np.logical_not(own)
             found.append((point[whole], node[whole]))
             if level < tree.depth:
                 point, node = np.repeat(point[~whole], 2), (2 * node[~whole, None] + [0, 1]).ravel()
                 point, node = point[self.filled[node]], node[self.filled[node]]
-        # The empty node 0 gives every point at least one term.
-        point, node = map(np.concatenate, zip(*found, (batch, np.zeros_like(batch)), strict=True))
+        point, node = map(np.concatenate, zip(*found, strict=True))
         place = (point - batch[0]).astype(np.int16)
         return batch, np.bincount(place), node[np.argsort(place, kind="stable")].astype(np.int32)
 

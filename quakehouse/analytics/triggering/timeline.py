@@ -33,9 +33,10 @@ def follow(fit: EtasFit, sources: Events, moments: FloatArray) -> Timeline:
     parameters, recording = fit.parameters, Recording(fit.detection, sources)
     days, place = np.unique(np.concatenate([moments, sources.days]), return_inverse=True)
     asked, struck = place[: moments.size], place[moments.size :]
-    exponents, mixture = _exponentials(parameters, days[-1] - days[0])
     exits = fit.region.exits(sources.longitudes, sources.latitudes) if fit.edges else None
     _, first_of_kind, kind = np.unique(sources.bins, return_index=True, return_inverse=True)
+    exponents, mixture = _exponentials(parameters, sources.excess[first_of_kind, None], days[-1] - days[0])
+    strengths = parameters.productivity(sources.excess) * recording.sources.weights
     # Each exponential stands for the lags about as long as its own life.
     lags = np.minimum(1 / exponents, days[-1] - days[0])[:, None]
     beyond = parameters.beyond(sources.excess[first_of_kind, None, None], lags, fit.region.exit_radii_km**2)
@@ -46,7 +47,7 @@ def follow(fit: EtasFit, sources: Events, moments: FloatArray) -> Timeline:
     for first in range(0, days.size, MOMENTS_A_BATCH):
         gap = gaps[first : first + MOMENTS_A_BATCH]
         new = slice(*np.searchsorted(struck, [first, first + gap.size]))
-        added = parameters.productivity(sources.excess[new])[:, None] * mixture
+        added = strengths[new, None] * mixture[kind[new]]
         if exits is not None:
             added *= 1 - (beyond[kind[new]] * exits[new, None, :]).sum(axis=2)
         states, fading = np.zeros((gap.size, exponents.size)), np.exp(-gap[:, None] * exponents)
@@ -66,12 +67,17 @@ def follow(fit: EtasFit, sources: Events, moments: FloatArray) -> Timeline:
     return Timeline(rates, np.cumsum(steps)[asked])
 
 
-def _exponentials(parameters: Parameters, longest: float) -> tuple[FloatArray, FloatArray]:
-    """The exponents s and weights w for which Σ w e^(−s t) is the decay, from  x^−p = ∫ s^(p−1) e^(−s x) / Γ(p)."""
-    p, c = 1 + parameters.omega, parameters.c
-    s = np.exp(np.arange(np.log(1e-4 / (longest + c)), np.log(40 / c), LOG_STEP))
+def _exponentials(
+    parameters: Parameters, excess: FloatArray, longest: float
+) -> tuple[FloatArray, FloatArray]:
+    """Exponents s, and for each magnitude the weights w for which Σ w e^(−s t) is the decay.
+
+    They come from x^−p = ∫ s^(p−1) e^(−s x) ds / Γ(p).
+    """
+    c, p, _ = np.broadcast_arrays(*parameters.timing(excess), excess)
+    p = np.maximum(p, 1e-3)
+    s = np.exp(np.arange(np.log(1e-6 / (longest + c.max())), np.log(40 / c.min()), LOG_STEP))
     weights = LOG_STEP * np.exp(p * np.log(s) - s * c - gammaln(p))
     # The slower ones hardly fade, and make a geometric series.
-    weights[0] /= -np.expm1(-p * LOG_STEP)
-    s[0] *= np.expm1(-p * LOG_STEP) / np.expm1(-(p + 1) * LOG_STEP)
+    weights[:, :1] /= -np.expm1(-p * LOG_STEP)
     return s + 1 / parameters.tau, weights

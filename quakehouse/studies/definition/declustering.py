@@ -10,6 +10,7 @@ from quakehouse.analytics.decluster.double_link import double_link
 from quakehouse.analytics.decluster.gardner_knopoff import WindowName, gardner_knopoff
 from quakehouse.analytics.decluster.nearest_neighbour import nearest_neighbour
 from quakehouse.analytics.decluster.reasenberg import reasenberg
+from quakehouse.analytics.decluster.stochastic import etas_declustering
 from quakehouse.studies.definition.settings import Magnitude, Section
 
 
@@ -88,11 +89,20 @@ class NearestNeighbour(Method):
     """Links with log10 η under this form clusters. Default: between the two modes of the catalog's η."""
 
 
+class Etas(Method):
+    function = etas_declustering
+    method: Literal["etas"] = "etas"
+    mc: Magnitude | None = None
+    """Least magnitude of a parent. Default: the fullest 0.1 bin, raised to leave at most 40,000 events."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """Of the draw that takes each event for background or not."""
+
+
 def _as_table(value: Any) -> Any:
     return {"method": value} if isinstance(value, str) else value
 
 
-AnyMethod = DoubleLink | GardnerKnopoff | Reasenberg | NearestNeighbour
+AnyMethod = DoubleLink | GardnerKnopoff | Reasenberg | NearestNeighbour | Etas
 Declustering = Annotated[AnyMethod, Field(discriminator="method"), BeforeValidator(_as_table)]
 OptionalDeclustering = Annotated[
     Declustering | None, BeforeValidator(lambda value: None if value in ("none", False) else value)

@@ -9,14 +9,14 @@ from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.parameters import LN_10, Parameters
 
 NAMES = tuple(field.name for field in fields(Parameters))
-MU, PRODUCTIVITY, ALPHA, C, OMEGA, TAPER, D, GAMMA, RHO, SPREAD, DRIFT = range(len(NAMES))
+MU, PRODUCTIVITY, ALPHA, C, OMEGA, TAPER, D, GAMMA, RHO, SPREAD, DRIFT, C_GROWTH, P_GROWTH = range(len(NAMES))
 LONGEST_TAU_DAYS = 1e9
 LEAST_D_KM2 = 1e-4
 
 
 @dataclass(frozen=True)
 class Coordinates:
-    """ln μ, ln productivity, α, ln c, ω, ln(1 + span / τ), ln d, γ, ln ρ, spread and drift.
+    """ln μ, ln productivity, α, ln c, ω, ln(1 + span / τ), ln d, γ, ln ρ, and the four refinements.
 
     The taper's coordinate stays finite as τ grows without end, which it often does.
     """
@@ -25,7 +25,7 @@ class Coordinates:
     area_km2: float
     events: int
     resolution_km: float
-    evolving: bool
+    refined: bool
 
     @property
     def _table(self) -> FloatArray:
@@ -46,8 +46,10 @@ class Coordinates:
                 (log(least_d), log(first_d), log(1e4)),
                 (0, 0.8, 3),
                 (log(0.1), log(0.6), log(5)),
-                (-0.1, 0, 1) if self.evolving else (0, 0, 0),
-                (-0.2, 0, 0.1) if self.evolving else (0, 0, 0),
+                (-0.1, 0, 1) if self.refined else (0, 0, 0),
+                (-0.2, 0, 0.1) if self.refined else (0, 0, 0),
+                (-1, 0, 2.5) if self.refined else (0, 0, 0),
+                (-0.05, 0, 0.2) if self.refined else (0, 0, 0),
             ]
         )
 
@@ -64,13 +66,13 @@ class Coordinates:
         return self._table[:, 2]
 
     def parameters(self, point: FloatArray) -> Parameters:
-        mu, productivity, alpha, c, omega, taper, d, gamma, log_rho, spread, drift = point.tolist()
+        mu, productivity, alpha, c, omega, taper, d, gamma, log_rho, *refinements = point.tolist()
         rho = float(np.exp(log_rho))
         k0 = productivity + log(rho / pi) + rho * d
         tau = log10(self.span_days / expm1(taper))
         in_time = (c / LN_10, omega, tau)
-        in_space = (d / LN_10, gamma, rho, spread, drift)
-        return Parameters(mu / LN_10, k0 / LN_10, alpha + rho * gamma, *in_time, *in_space)
+        in_space = (d / LN_10, gamma, rho)
+        return Parameters(mu / LN_10, k0 / LN_10, alpha + rho * gamma, *in_time, *in_space, *refinements)
 
     def errors(self, point: FloatArray, covariance: FloatArray) -> dict[str, float]:
         """The standard errors of the published parameters, by the delta method; NaN for one that is held."""

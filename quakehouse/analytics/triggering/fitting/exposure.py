@@ -7,10 +7,12 @@ from quakehouse.analytics.triggering.detection import Recording
 from quakehouse.analytics.triggering.events import STEP, Events
 from quakehouse.analytics.triggering.fitting.coordinates import (
     ALPHA,
+    C_GROWTH,
     DRIFT,
     GAMMA,
     NAMES,
     OMEGA,
+    P_GROWTH,
     PRODUCTIVITY,
     RHO,
     SPREAD,
@@ -49,7 +51,7 @@ class Exposure:
             node = np.minimum(place.astype(np.int64), nodes - 1)
             whole, part = (
                 np.bincount(kind * nodes + node, weights, bins.size * nodes).reshape(-1, nodes)
-                for weights in (None, place - node)
+                for weights in (sources.weights, sources.weights * (place - node))
             )
             return whole[:, ::-1].cumsum(axis=1)[:, ::-1] - whole + part
 
@@ -68,8 +70,10 @@ class Exposure:
         for row in range(bins.size):
             members = np.flatnonzero(kind == row)
             moments = np.clip(sources.days[members] + limits[:, None], start, end)
-            watched = np.diff(moments, axis=0)
-            seen = np.maximum(watched - np.diff(recording.days_lost(moments), axis=0), 0)
+            watched, lost = sources.weights[members] * np.diff(
+                [moments, recording.days_lost(moments)], axis=1
+            )
+            seen = np.maximum(watched - lost, 0)
             total = seen.sum(axis=1, keepdims=True) + 1e-30
             self.days[row] *= total / (watched.sum(axis=1, keepdims=True) + 1e-30)
             if self.exits is not None:
@@ -77,12 +81,11 @@ class Exposure:
 
     def expected(self, parameters: Parameters, span_days: float) -> tuple[float, FloatArray]:
         """The number of recorded offspring, and its gradient in the fit's coordinates."""
-        by_node = (
-            self.days * parameters.decay(self.lags) * parameters.productivity(self.excess)[:, None, None]
-        )
+        excess = self.excess[:, None, None]
+        by_node = self.days * parameters.decay(excess, self.lags) * parameters.productivity(excess)
         gradient = np.zeros(len(NAMES))
         if self.exits is not None:
-            excess, lags = self.excess[:, None, None], self.lags[:, NODES_A_BAND // 2, None]
+            lags = self.lags[:, NODES_A_BAND // 2, None]
             width, rho = parameters.shape(excess, lags)
             ratio = self.exit_km2 / width
             log_beyond = -rho * np.log1p(ratio)
@@ -93,9 +96,11 @@ class Exposure:
             gradient[[D, GAMMA]] = by_width.sum(), by_width.sum(axis=1) @ self.excess
             gradient[[RHO, SPREAD, DRIFT]] = by_rho.sum(), by_width.sum(0) @ age, by_rho.sum(0) @ age
             by_node *= 1 - escaping.sum(axis=2, keepdims=True)
-        by_lag, lags = by_node.sum(axis=0).ravel(), self.lags.ravel()
-        gradient[[PRODUCTIVITY, ALPHA]] = by_lag.sum(), by_node.sum(axis=(1, 2)) @ self.excess
-        gradient[C] = -(1 + parameters.omega) * parameters.c * (by_lag @ (1 / (lags + parameters.c)))
-        gradient[OMEGA] = -by_lag @ np.log(lags + parameters.c)
-        gradient[TAPER] = -(by_lag @ lags) * (1 / span_days + 1 / parameters.tau)
-        return float(by_lag.sum()), gradient
+        c, p = parameters.timing(excess)
+        slopes = {(PRODUCTIVITY, ALPHA): 1, (C, C_GROWTH): -p * c / (self.lags + c)}
+        slopes[OMEGA, P_GROWTH] = -np.log(self.lags + c)
+        for (constant, growth), slope in slopes.items():
+            by_magnitude = (by_node * slope).sum(axis=(1, 2))
+            gradient[[constant, growth]] = by_magnitude.sum(), by_magnitude @ self.excess
+        gradient[TAPER] = -np.sum(by_node.sum(axis=0) * self.lags) * (1 / span_days + 1 / parameters.tau)
+        return float(gradient[PRODUCTIVITY]), gradient

@@ -1,4 +1,4 @@
-"""Maximum likelihood with no starting values: climb on a rough sample of pairs, then on finer ones."""
+"""From events to a fitted model, with no starting values."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -9,13 +9,12 @@ import numpy as np
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.detection import Recording, fit_detection
 from quakehouse.analytics.triggering.events import Events, Moment, day_of
+from quakehouse.analytics.triggering.fitting.ascent import ascend
 from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
-from quakehouse.analytics.triggering.fitting.climb import climb, covariance
+from quakehouse.analytics.triggering.fitting.bfgs import covariance
 from quakehouse.analytics.triggering.fitting.coordinates import MU, NAMES, Coordinates
 from quakehouse.analytics.triggering.fitting.exposure import Exposure
-from quakehouse.analytics.triggering.fitting.likelihood import Height, Likelihood
 from quakehouse.analytics.triggering.model import EtasFit
-from quakehouse.analytics.triggering.pairs import PairSampler
 from quakehouse.analytics.triggering.parameters import Parameters
 from quakehouse.analytics.triggering.region import Region
 from quakehouse.analytics.triggering.smoothing import SmoothedSeismicity
@@ -25,9 +24,6 @@ Background = Literal["smoothed", "uniform"]
 
 MIN_EVENTS = 50
 LEAD_SHARE = 0.1
-# For each sample of pairs: the doubt that a stratum may leave, as a share of its target's rate; the
-# log-likelihood that a climb may leave ungained; and how often a smoothed background is redrawn.
-ROUNDS = ((3.0, 1.0, 2), (0.3, 0.1, 4), (0.02, 0.002, 1))
 # The gain in log-likelihood that triggering must bring: the 0.1% point of χ² with 10 degrees, halved.
 LEAST_GAIN = 15.0
 MAGNITUDE_MARGIN = 0.5
@@ -43,38 +39,35 @@ def fit_etas(
     background: Background = "smoothed",
     edges: bool | None = None,
     incompleteness: bool | None = None,
-    evolving: bool | None = None,
+    refined: bool | None = None,
     holes: Iterable[tuple[Moment, Moment]] = (),
     max_magnitude: float | None = None,
 ) -> EtasFit:
     """Fits the events of the region from `start` to `end`. Earlier ones are sources only.
 
     `edges` allows for offspring that fall outside the region, `incompleteness` for events lost in the coda
-    of others, and `evolving` lets the kernel change its shape with the lag. Each is on with a smoothed
-    background and off with a uniform one, which is then the model of Mizrahi et al. (2021).
+    of others, and `refined` lets the kernel change with lag and magnitude, if the data ask for it. Each is on
+    with a smoothed background and off with a uniform one, which is then the model of Mizrahi et al. (2021).
     """
     if background not in ("smoothed", "uniform"):
         raise InputError(f"There is no background {background!r}; use 'smoothed' or 'uniform'.")
     smoothed = background == "smoothed"
-    edges, incompleteness, evolving = (
-        smoothed if x is None else x for x in (edges, incompleteness, evolving)
-    )
+    edges, incompleteness, refined = (smoothed if x is None else x for x in (edges, incompleteness, refined))
     sources, region, start, end = _window(events, region, start, end)
     first = sources.count_before(start)
     targets = sources.take(slice(first, None))
     gaps = tuple((day_of(a), day_of(b)) for a, b in holes if day_of(a) < end)
     detection = fit_detection(sources, first, incompleteness, gaps)
     recording = Recording(detection, sources)
-    exposure = Exposure(sources, start, end, recording, region if edges else None)
+    exposure = Exposure(recording.sources, start, end, recording, region if edges else None)
     area = region.area_km2 if smoothed or edges else region.albers_area_km2
-    coordinates = Coordinates(end - start, area, targets.size, sources.resolution_km, evolving)
-    search = BackgroundSearch(targets, region) if smoothed else None
+    coordinates = Coordinates(end - start, area, targets.size, sources.resolution_km, refined)
 
     rng = np.random.default_rng(0)
-    likelihood = Likelihood(coordinates, exposure, [], np.full(targets.size, 1 / area))
-    top, converged = _ascend(likelihood, PairSampler(sources, targets), search, rng)
+    search = BackgroundSearch(sources, region, first) if smoothed else None
+    top, converged, coordinates = ascend(coordinates, exposure, recording.sources, first, search, rng)
 
-    density = likelihood.density if search is None else search.density
+    density = np.full(targets.size, 1 / area) if search is None else search.density[first:]
     untriggered = np.log(density * targets.size / exposure.background_days).sum() - targets.size
     triggers = bool(top.value - untriggered > LEAST_GAIN)
     free = (coordinates.lower < top.point) & (top.point < coordinates.upper)
@@ -84,7 +77,7 @@ def fit_etas(
         parameters=coordinates.parameters(top.point),
         mc=events.mc,
         max_magnitude=max_magnitude or round(float(sources.magnitudes.max()) + MAGNITUDE_MARGIN, 1),
-        background=SmoothedSeismicity.uniform(region, area) if search is None else search.map,
+        background=SmoothedSeismicity.uniform(region, area) if search is None else search.map(),
         detection=detection,
         start=start,
         end=end,
@@ -96,8 +89,8 @@ def fit_etas(
         draws=_draws(coordinates, exposure, top.point, spread, rng),
         triggers=triggers,
         converged=converged,
-        fitted_rows=targets.rows if smoothed else targets.rows[:0],
-        fitted_density=density,
+        fitted_rows=sources.rows if smoothed else sources.rows[:0],
+        fitted_density=search.density if search else density[:0],
     )
 
 
@@ -108,51 +101,28 @@ def _window(
     sources = events if end is None else events.before(end)
     if region is not None:
         sources = sources.take(region.contains(sources.longitudes, sources.latitudes))
-    _require(sources.size, events.mc)
+    require_events(sources.size, events.mc)
     if sources.days[0] == sources.days[-1]:
         raise InsufficientData("All events have the same time, so none can have triggered another.")
     if not np.ptp(sources.positions, axis=0).any():
         raise InsufficientData("All events have the same epicentre; ETAS in space needs their locations.")
     last = float(sources.days[-1]) + 1e-8 if end is None else day_of(end)
-    if start is None:
-        # A catalog that opens with its main sequence must not lose it all to the lead-in.
-        lead = sources.days[0] + LEAD_SHARE * (last - sources.days[0])
-        start = float(min(lead, sources.days[int(LEAD_SHARE * sources.size)]))
-    _require(sources.size - sources.count_before(start), events.mc)
+    start = default_start(sources.days, last) if start is None else start
+    require_events(sources.size - sources.count_before(start), events.mc)
     return sources, region or Region.around(sources.longitudes, sources.latitudes), day_of(start), last
 
 
-def _require(count: int, mc: float) -> None:
+def default_start(days: FloatArray, end: float) -> float:
+    """A tenth of the way, in time or in events: a catalog may open with its main sequence."""
+    spare = int(np.clip(LEAD_SHARE * days.size, 0, max(days.size - MIN_EVENTS, 0)))
+    return float(min(days[0] + LEAD_SHARE * (end - days[0]), days[spare]))
+
+
+def require_events(count: int, mc: float) -> None:
     if count < MIN_EVENTS:
         raise InsufficientData(
             f"ETAS needs {MIN_EVENTS} events of M ≥ {mc:g} in the fitted period and region, and has {count}."
         )
-
-
-def _ascend(
-    likelihood: Likelihood, sampler: PairSampler, search: BackgroundSearch | None, rng: np.random.Generator
-) -> tuple[Height, bool]:
-    coordinates = likelihood.coordinates
-    point, bounds = coordinates.start, (coordinates.lower, coordinates.upper)
-    parameters = coordinates.parameters(point)
-    rates = parameters.mu + sampler.recent_rates(parameters)
-    for doubt, tolerance, redraws in ROUNDS:
-        likelihood = replace(likelihood, pairs=list(sampler.sample(parameters, doubt * rates, rng)))
-        for redraw in range(redraws if search else 0):
-            assert search is not None
-            top, _ = climb(likelihood, point, *bounds, max(tolerance, 1))
-            point = top.point
-            # The kernel's core is about as wide as the error of a location, and no map can be sharper.
-            floor_km = np.sqrt(coordinates.parameters(point).d)
-            search.redraw(top.background, top.triggered, floor_km, choose=redraw == 1)
-            likelihood = replace(likelihood, density=search.density)
-        top, converged = climb(likelihood, point, *bounds, tolerance)
-        point, parameters, rates = (
-            top.point,
-            coordinates.parameters(top.point),
-            top.background + top.triggered,
-        )
-    return top, converged
 
 
 def _draws(

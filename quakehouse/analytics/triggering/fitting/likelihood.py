@@ -8,11 +8,13 @@ import numpy as np
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.fitting.coordinates import (
     ALPHA,
+    C_GROWTH,
     DRIFT,
     GAMMA,
     MU,
     NAMES,
     OMEGA,
+    P_GROWTH,
     PRODUCTIVITY,
     RHO,
     SPREAD,
@@ -49,9 +51,8 @@ class Likelihood:
         parameters, span = self.coordinates.parameters(point), self.coordinates.span_days
         slopes = np.zeros((len(NAMES), self.density.size))
         for pairs in self.pairs:
-            _add_slopes(slopes[:, pairs.targets], pairs, parameters, self.coordinates.evolving)
-        slopes[C] *= -(1 + parameters.omega) * parameters.c
-        slopes[OMEGA] *= -1
+            _add_slopes(slopes[:, pairs.targets], pairs, parameters, self.coordinates.refined)
+        slopes[[C, OMEGA, C_GROWTH, P_GROWTH]] *= -1
         slopes[TAPER] *= -(1 / span + 1 / parameters.tau)
         per_day = parameters.mu * self.coordinates.area_km2
         slopes[MU] = per_day * self.density
@@ -64,27 +65,34 @@ class Likelihood:
         return Height(point, value, slopes.sum(axis=1) - cost, slopes @ slopes.T, background, triggered)
 
 
-def _add_slopes(slopes: FloatArray, pairs: Pairs, parameters: Parameters, evolving: bool) -> None:
+def _add_slopes(slopes: FloatArray, pairs: Pairs, parameters: Parameters, refined: bool) -> None:
     """Each target's Σ rate · ∂ln rate, but for constant factors. This is where a fit spends its time."""
     p, excess, lags = parameters, pairs.excess, pairs.lags
     log_width = LN_10 * p.log10_d + p.gamma * excess
     log_rho: np.ndarray | float = log(p.rho)
     rho: np.ndarray | float = p.rho
-    if evolving:
+    if refined:
         age = kernel_age(lags)
         log_width += p.spread * age
         log_rho = log_rho + p.rho_drift * age
         rho = np.exp(log_rho)
-    delay, reach = lags + p.c, 1 + pairs.km2 * np.exp(-log_width)
+    c, omori_p = p.timing(excess)
+    delay, reach = lags + c, 1 + pairs.km2 * np.exp(-log_width)
     log_delay, log_reach = np.log(delay), np.log(reach)
     log_rate = p.alpha * excess + (p.log_productivity - log(pi) + log_rho) - log_width
-    log_rate -= (1 + p.omega) * log_delay + lags * (1 / p.tau) + (1 + rho) * log_reach
+    log_rate -= omori_p * log_delay + lags * (1 / p.tau) + (1 + rho) * log_reach
     # The floor keeps clear of subnormal numbers, which are slow.
     rate = pairs.weights * np.exp(np.maximum(log_rate, -65))
     by_width, by_rho = rate * (rho - (1 + rho) / reach), rate * (1 - rho * log_reach)
-    terms = {PRODUCTIVITY: rate, ALPHA: rate * excess, C: rate / delay, OMEGA: rate * log_delay}
+    terms = {
+        PRODUCTIVITY: rate,
+        ALPHA: rate * excess,
+        C: rate * (c * omori_p) / delay,
+        OMEGA: rate * log_delay,
+    }
     terms |= {TAPER: rate * lags, D: by_width, GAMMA: by_width * excess, RHO: by_rho}
-    if evolving:
+    if refined:
         terms |= {SPREAD: by_width * age, DRIFT: by_rho * age}
+        terms |= {C_GROWTH: terms[C] * excess, P_GROWTH: terms[OMEGA] * excess}
     for row, values in terms.items():
         slopes[row] = np.add.reduceat(values, pairs.starts)

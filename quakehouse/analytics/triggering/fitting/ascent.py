@@ -1,0 +1,74 @@
+"""The order of a fit: climb on a rough sample of pairs, then on finer ones, and redraw the map between."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from quakehouse.analytics.triggering.events import Events
+from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
+from quakehouse.analytics.triggering.fitting.bfgs import climb
+from quakehouse.analytics.triggering.fitting.coordinates import Coordinates
+from quakehouse.analytics.triggering.fitting.exposure import Exposure
+from quakehouse.analytics.triggering.fitting.likelihood import Height, Likelihood
+from quakehouse.analytics.triggering.pairs import PairSampler
+
+
+class Round(NamedTuple):
+    doubt: float  # That a stratum may leave, as a share of its target's rate.
+    tolerance: float  # The log-likelihood that a climb may leave ungained.
+    redraws: int  # Of a smoothed background.
+
+
+ROUGH, FAIR, FINE = Round(3, 1, 2), Round(0.3, 0.1, 3), Round(0.03, 0.002, 1)
+# The log-likelihood that the kernel's refinements must gain: half the 0.1% point of χ² with 4 degrees.
+LEAST_REFINEMENT_GAIN = 9.2
+
+
+def ascend(
+    coordinates: Coordinates,
+    exposure: Exposure,
+    sources: Events,
+    first: int,
+    search: BackgroundSearch | None,
+    rng: np.random.Generator,
+) -> tuple[Height, bool, Coordinates]:
+    """The top, whether it was reached, and the coordinates, less any refinements that the data don't need."""
+    plain = replace(coordinates, refined=False)
+    sampler = PairSampler(sources, sources.take(slice(first, None)))
+    lead_in = (
+        PairSampler(sources.take(slice(first)), sources.take(slice(first))) if search and first else None
+    )
+    likelihood = Likelihood(plain, exposure, [], np.full(sources.size - first, 1 / plain.area_km2))
+    point = plain.start
+    parameters = plain.parameters(point)
+    rates = parameters.mu + sampler.recent_rates(parameters)
+
+    def climbed(likelihood: Likelihood, tolerance: float) -> tuple[Height, bool]:
+        return climb(likelihood, point, likelihood.coordinates.lower, likelihood.coordinates.upper, tolerance)
+
+    for stage in (ROUGH, FAIR, FINE):
+        likelihood = replace(likelihood, pairs=list(sampler.sample(parameters, stage.doubt * rates, rng)))
+        early = []
+        if lead_in is not None:
+            slack = max(stage.doubt, FAIR.doubt) * (parameters.mu + lead_in.recent_rates(parameters))
+            early = list(lead_in.sample(parameters, slack, rng))
+        for redraw in range(stage.redraws if search else 0):
+            assert search is not None
+            top, _ = climbed(likelihood, max(stage.tolerance, 1))
+            point, parameters = top.point, plain.parameters(top.point)
+            triggered = np.concatenate([*(pairs.rates(parameters) for pairs in early), top.triggered])
+            # The kernel's core is about as wide as the error of a location, and no map can be sharper.
+            search.redraw(
+                parameters.mu * plain.area_km2, triggered, np.sqrt(parameters.d), choose=redraw == 1
+            )
+            likelihood = replace(likelihood, density=search.density[first:])
+        top, converged = climbed(likelihood, stage.tolerance)
+        point = top.point
+        if stage is FAIR and coordinates.refined:
+            freer = replace(likelihood, coordinates=coordinates)
+            higher, _ = climbed(freer, stage.tolerance)
+            if higher.value - top.value > LEAST_REFINEMENT_GAIN:
+                likelihood, top, point = freer, higher, higher.point
+        parameters, rates = plain.parameters(point), top.background + top.triggered
+    return top, converged, likelihood.coordinates
