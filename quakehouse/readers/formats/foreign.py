@@ -64,7 +64,7 @@ KINDS: list[tuple[Callable[[Source], bool], str]] = [
     (
         lambda source: root_name(source) == "kml",
         "it is KML or KMZ, a map for Google Earth; download the same events as CSV or QuakeML, or, if its "
-        "placemarks have fields for time and magnitude, convert it with GDAL: ogr2ogr events.geojson FILE",
+        "placemarks have fields for time and magnitude, convert it with GDAL: ogr2ogr events.geojson FILE -dim XY",
     ),
     (
         _is_shapefile,

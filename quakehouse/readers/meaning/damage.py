@@ -1,5 +1,7 @@
 """A few bad rows are set aside with their reasons. Many mean systematic damage, and the file is refused."""
 
+from datetime import datetime
+
 import polars as pl
 
 from quakehouse.errors import InputError
@@ -51,7 +53,7 @@ def _problems(
 ) -> pl.Series:
     """Why each row can't be used, or null."""
     is_sound = pl.all_horizontal(
-        pl.col("time").dt.year().is_between(1, 9999).fill_null(False),
+        pl.col("time").is_between(datetime.min, datetime.max).fill_null(False),
         *(pl.col(field).is_between(*bounds).fill_null(True) for field, bounds in RANGES.items()),
     )
     bad = (~events.select(is_sound).to_series() & rows[PROBLEM].is_null()).arg_true()

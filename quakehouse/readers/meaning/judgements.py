@@ -29,10 +29,16 @@ NO_MAGNITUDE = [
 ]
 NO_DEPTH = [-99.0, -99.9, -999.0, -999.9, -9999.0, 999.0, 999.9, 9999.0]
 NO_COORDINATE = [-999.0, -999.9, -9999.0, 999.0, 999.9, 9999.0]
+NO_SCALE = ("n", "un", "unk", "unknown")
 SPIKE_RATIO = 5
 
 
 def without(values: pl.Series, placeholders: list[float]) -> pl.Series:
+    low, high = values.min(), values.max()
+    if isinstance(low, float) and isinstance(high, float):
+        placeholders = [value for value in placeholders if low <= value <= high]
+    if not placeholders:
+        return values
     is_placeholder = np.isin(values.to_numpy(), placeholders)
     return values.set(pl.Series(is_placeholder), None) if is_placeholder.any() else values
 
@@ -53,7 +59,8 @@ def real_magnitudes(magnitudes: pl.Series, types: pl.Series, table: Table) -> pl
     if table.zero_magnitude == "real" or not is_none.any():
         return magnitudes
     if table.zero_magnitude == "judge" and not zero_is_placeholder(magnitudes):
-        is_none &= types.str.to_lowercase().is_in(["n", "un", "unk", "unknown"]).fill_null(False)
+        unknown = [name for name in types.filter(is_none).unique().drop_nulls() if name.lower() in NO_SCALE]
+        is_none &= types.is_in(unknown).fill_null(False)
     if is_none.any():
         table.notes.append("magnitude 0.0 stands for none")
     return magnitudes.set(is_none, None)

@@ -188,7 +188,8 @@ def _text(rows: pl.DataFrame, header: str | None) -> pl.Series:
     if column.dtype.is_float() and (column.fill_nan(None) % 1 == 0).all():  # pandas makes ids floats.
         column = column.cast(pl.Int64, strict=False)
     column = column.cast(pl.String)
-    return column.str.strip_chars().replace("", None) if column.str.contains(r"^\s|\s$|^$").any() else column
+    trimmed = column.str.strip_chars()
+    return trimmed.replace("", None) if (trimmed.str.len_bytes() == 0).any() else trimmed
 
 
 def _usable_ids(ids: pl.Series, table: Table, *, is_trusted: bool) -> pl.Series:

@@ -35,7 +35,8 @@ def without_noise(numbers: pl.Series) -> pl.Series:
     """2.0999999046325684, 2.0999999 and 2.1000000000000005 become 2.1. Numbers that were never round stay."""
     values = numbers.to_numpy()
     with np.errstate(all="ignore"):
-        at = np.flatnonzero(np.abs(values - values.round(4)) > 0)
+        change = values.round(4)
+        at = np.flatnonzero(np.abs(np.subtract(change, values, out=change), out=change) > 0)
         if not at.size:
             return numbers
         odd = values[at]

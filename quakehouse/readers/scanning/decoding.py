@@ -71,6 +71,7 @@ def decode(chunks: Iterable[bytes], encoding: str | None, warnings: list[str]) -
 
 
 def _guess(chunk: bytes) -> str:
+    # Not charset-normalizer: it has too little text here, and takes Turkish and Spanish for Baltic or Czech.
     try:
         codecs.getincrementaldecoder("utf-8")().decode(chunk)
     except UnicodeDecodeError:
@@ -86,12 +87,13 @@ def _guess(chunk: bytes) -> str:
 
     def evidence(encoding: str) -> float:
         text = sample.decode(encoding, errors="replace")
-        headers = known_header_count(re.split(r"[,;|\s\"]+", text[:2000]), ascii_too=False)
+        cells = re.split(r"[,;|\s\"]+", text[:2000])
+        headers = known_header_count((cell for cell in cells if "\ufffd" not in cell), ascii_too=False)
         return 20 * headers + len(PLACE_CHARACTERS.findall(text)) - 5 * text.count("\ufffd")
 
     best = max(EAST_ASIAN, key=evidence)
     high_bytes = len(re.findall(b"[\x80-\xff]", sample))
-    if evidence(best) > high_bytes / 50:
+    if evidence(best) > max(high_bytes / 50, evidence("cp1252")):
         return best
     if len(re.findall(b"[\xc0-\xff]{4}", sample)) > high_bytes / 10:
         return "cp1251"

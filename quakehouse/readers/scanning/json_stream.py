@@ -20,6 +20,7 @@ def too_deep() -> InputError:
     )
 
 
+# Not ijson: it refuses the NaN that real catalogs hold, names no line in an error, and is no faster.
 class Scanner:
     def __init__(self, pieces: Iterator[str]) -> None:
         self._pieces, self._text, self._at, self._lines_passed = pieces, "", 0, 0
