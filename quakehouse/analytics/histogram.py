@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_floats
-from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, from_steps, to_steps
+from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, from_steps, settle_step, to_steps
 from quakehouse.errors import InputError
 
 MIN_EVENTS = 25
@@ -37,7 +37,7 @@ class Histogram:
     def of(cls, magnitudes: ArrayLike, step: float | None = None) -> "Histogram":
         """One set, without the missing magnitudes. The step is detected unless given."""
         values = as_floats(magnitudes).ravel()
-        step = detect_step(values) if step is None else step
+        step = settle_step(values, step)
         bins, first, width = to_bins(values[np.isfinite(values)], step)
         return cls(np.bincount(bins, minlength=width)[None], first, step)
 
@@ -59,7 +59,7 @@ class Histogram:
         """One set for each list of magnitudes."""
         arrays = [as_floats(magnitudes) for magnitudes in sets] or [np.zeros(0)]
         values, ends = np.concatenate(arrays), np.cumsum([array.size for array in arrays])
-        return cls.of_slices(values, detect_step(values) if step is None else step, np.r_[0, ends[:-1]], ends)
+        return cls.of_slices(values, settle_step(values, step), np.r_[0, ends[:-1]], ends)
 
     def __len__(self) -> int:
         return self.counts.shape[0]

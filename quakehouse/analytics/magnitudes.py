@@ -4,10 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_floats
+from quakehouse.errors import InputError
 
 LOG10_E = float(np.log10(np.e))
 # Far below any reported precision, and above the noise of a magnitude that was once a float32.
 TOLERANCE = 1e-6
+UNROUNDED_STEP = 0.001
 HEAPED_SHARE = 0.15
 HEAPED_MIN_EVENTS = 1000
 
@@ -51,3 +53,12 @@ def detect_step(magnitudes: ArrayLike) -> float:
     values = as_floats(magnitudes)
     values = values[np.isfinite(values)]
     return 0.1 if share_on_tenths(values) == 1 or is_heaped(values) else 0.01
+
+
+def settle_step(magnitudes: ArrayLike, step: float | None) -> float:
+    """The step as given, or else detected. A step of 0, for unrounded magnitudes, becomes a very fine one."""
+    if step is not None and not 0 <= step < np.inf:
+        raise InputError(
+            f"A step can't be {step}; give the magnitudes' precision, or 0 if they are unrounded."
+        )
+    return detect_step(magnitudes) if step is None else step or UNROUNDED_STEP

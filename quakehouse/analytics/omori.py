@@ -45,7 +45,7 @@ class OmoriFit:
     log_likelihood: float
     ks: float  # Between the observed and the fitted cumulative shares.
     ks_p: float  # Too high, since the law was fitted: a small value is a sure misfit.
-    on_edge: bool  # Whether p ended on a limit of its range, as it does without a decay.
+    on_edge: bool  # Whether p or c ended on a limit of its range, as they do without a decay.
 
 
 def fit_omori(
@@ -89,7 +89,7 @@ def fit_omori(
         log_likelihood=-float(best.fun) * t.size,
         ks=ks,
         ks_p=float(kolmogorov(ks * np.sqrt(t.size))),
-        on_edge=law.omori_p in P_RANGE,
+        on_edge=law.omori_p in P_RANGE or bool(np.isclose(law.c_days, C_DAYS_RANGE, rtol=1e-6, atol=0).any()),
     )
 
 

@@ -11,7 +11,7 @@ from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats, as_micr
 from quakehouse.analytics.b_value.differences import resampled_means, rising_pairs
 from quakehouse.analytics.b_value.estimators import Lines, aki, geometric_b, shi_bolt, tinti_mulargia
 from quakehouse.analytics.histogram import Histogram, lowest_step, shortage
-from quakehouse.analytics.magnitudes import detect_step, from_steps, to_steps
+from quakehouse.analytics.magnitudes import LOG10_E, from_steps, settle_step, to_steps
 from quakehouse.analytics.rolling import window_batches, window_starts
 from quakehouse.errors import InputError
 
@@ -59,7 +59,7 @@ class _Sample:
     ) -> "_Sample":
         if method not in get_args(BMethod):
             raise InputError(f"There is no b method {method!r}. Use {', '.join(get_args(BMethod))}.")
-        step = detect_step(magnitudes) if step is None else step
+        step = settle_step(magnitudes, step)
         mc_steps, known = lowest_step(mc, step), np.flatnonzero(np.isfinite(magnitudes))
         kept = known[to_steps(magnitudes[known], step) >= mc_steps]
         mc = float(from_steps(mc_steps, step))
@@ -89,10 +89,13 @@ def estimate_b(
     `aki` and `tinti_mulargia` are maximum likelihood. `least_squares` fits the cumulative counts, up to
     `max_magnitude`. `b_positive` and `b_more_positive` fit the rises in magnitude of at least
     `min_difference` (default: one step); they take the events in the order of `times`, else as listed.
+    A `step` of 0 means that the magnitudes are unrounded.
     """
     values, generator = as_floats(magnitudes).ravel(), np.random.default_rng(rng)
     if times is not None:
         values = values[np.lexsort((-values, as_microseconds(times)))]
+    if step == 0 and method in ("aki", "tinti_mulargia"):
+        return _unrounded(values[values >= mc] - mc, mc, min_events, bootstraps, generator)
     sample = _Sample.of(values, mc, method, step, min_difference)
     tail = Histogram.of(sample.values, sample.step).tail(sample.lowest)
     n = sample.values.size
@@ -147,6 +150,21 @@ def rolling_b(
         "b_high": b + Z_95 * error,
     }
     return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _unrounded(
+    excess: FloatArray, mc: float, min_events: int, bootstraps: int, rng: np.random.Generator
+) -> BEstimate:
+    """With no rounding to allow for, both maximum-likelihood estimators are Aki's original."""
+    histogram = Histogram.of(excess, 0)
+    if reason := shortage(histogram, min_events):
+        return BEstimate(excess.size, reason=reason)
+    b, binned = LOG10_E / float(excess.mean()), aki(histogram.tail(0))
+    replicates = np.concatenate([[], *(aki(batch) for batch in histogram.tail(0).bootstrap(bootstraps, rng))])
+    error = b**2 / LOG10_E * float(excess.std(ddof=1) / np.sqrt(excess.size))
+    return BEstimate(
+        excess.size, b, float(np.log10(excess.size) + b * mc), *_spread(replicates * b / binned), error
+    )
 
 
 def _fit(tails: Histogram, method: BMethod, max_magnitude: float | None) -> FloatArray:

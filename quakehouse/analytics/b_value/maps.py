@@ -10,7 +10,7 @@ from quakehouse.analytics.b_value.estimators import aki, shi_bolt
 from quakehouse.analytics.completeness.search import McMethod, McRule
 from quakehouse.analytics.geometry import from_chord, to_chord, unit_vectors
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, lowest_step, to_bins
-from quakehouse.analytics.magnitudes import detect_step, from_steps
+from quakehouse.analytics.magnitudes import from_steps, settle_step
 from quakehouse.errors import InputError
 
 NODES_PER_BATCH = 2000
@@ -46,7 +46,7 @@ def map_b(
     rule = McRule(mc_method, min(MIN_EVENTS, min_events), correction)
     points, values = unit_vectors(longitudes, latitudes), as_floats(magnitudes)
     known = np.isfinite(values) & np.isfinite(points).all(axis=1)
-    step = detect_step(values) if step is None else step
+    step = settle_step(values, step)
     bins, first, width = to_bins(values[known], step)
     kept = np.ones(bins.size, dtype=bool) if mc is None else bins + first >= lowest_step(mc, step)
     points, bins = points[known][kept], bins[kept]

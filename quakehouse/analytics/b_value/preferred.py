@@ -15,7 +15,7 @@ from quakehouse.analytics.b_value.estimators import geometric_b
 from quakehouse.analytics.complete_period import completeness_history
 from quakehouse.analytics.geometry import EARTH_RADIUS_KM, unit_vectors
 from quakehouse.analytics.histogram import lowest_step
-from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, from_steps, to_steps
+from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, from_steps, settle_step, to_steps
 from quakehouse.errors import InputError
 
 MARGINS = np.arange(10) / 10
@@ -23,6 +23,7 @@ MARGINS = np.arange(10) / 10
 LEAST_RISE, RECENT_ALLOWANCE = 0.1, 0.3
 DRIFT_SPAN, DRIFT_SIGMAS = 0.3, 1.5
 SAFETY_MARGINS, SAFE_MARGIN, SAFETY_SHARE = 2, 0.7, 0.65
+CUT_RISES, CLEAR_DRIFT_SIGMAS = (0.5, 1.0), 3.0
 MIN_EXCESSES = 30
 BLOCKS = 20
 
@@ -52,14 +53,18 @@ class Excesses:
     drift: float = 0.0  # By how much b still moves as the thresholds rise, where that is beyond chance.
 
     def where(self, kept: BoolArray | slice) -> "Excesses":
-        return replace(self, rows=self.rows[kept], steps=self.steps[kept], thresholds=self.thresholds[kept])
+        return replace(
+            self, rows=self.rows[kept], steps=self.steps[kept], thresholds=self.thresholds[kept], drift=0.0
+        )
+
+    def renumbered(self) -> "Excesses":
+        """As if no other events had been given."""
+        return replace(self, rows=np.arange(self.rows.size))
 
     def from_magnitude(self, cut: float) -> "Excesses":
         """With every threshold raised to at least the cut."""
         rise = np.maximum(lowest_step(cut, self.step) - to_steps(self.thresholds, self.step), 0)
-        raised = replace(
-            self, steps=self.steps - rise, thresholds=self.thresholds + rise * self.step, drift=0.0
-        )
+        raised = replace(self, steps=self.steps - rise, thresholds=self.thresholds + rise * self.step)
         return raised.where(raised.steps >= 0)
 
     def estimate(self, min_events: int = 2) -> PreferredB:
@@ -115,7 +120,7 @@ def find_excesses(
     rows = np.flatnonzero(known if places is None else known & np.isfinite(places).all(axis=1))
     if (np.diff(days[rows]) <= 0).any():
         rows = rows[_in_time_order(days[rows], values[rows])]
-    step = detect_step(values) if step is None else step or 0.001
+    step = settle_step(values, step)
     if not rows.size:
         return Excesses(rows, rows, np.zeros(0), step, np.nan if mc is None else mc, None)
     days, steps = days[rows], to_steps(values[rows], step)
@@ -186,18 +191,27 @@ def _safe_choice(candidates: list[Excesses]) -> Excesses:
     for chosen in candidates[min(steady + SAFETY_MARGINS, len(candidates) - 1) :]:
         if chosen.rows.size <= few_enough or (chosen.margin or 0) >= SAFE_MARGIN:
             break
-    drift, sigmas = _drift(chosen)
-    return replace(chosen, drift=drift if abs(sigmas) > 2 * DRIFT_SIGMAS else 0.0)
+    lowest = float(np.quantile(chosen.thresholds, 0.25))
+    drifts = [
+        _drift(chosen),
+        *(_change(chosen, chosen.from_magnitude(lowest + rise).steps) for rise in CUT_RISES),
+    ]
+    clear = [drift for drift, sigmas in drifts if abs(sigmas) > CLEAR_DRIFT_SIGMAS]
+    return replace(chosen, drift=max(clear, key=abs, default=0.0))
 
 
 def _drift(excesses: Excesses) -> tuple[float, float]:
-    """By how much b rises when every threshold does, and that in standard errors (Hausman's test)."""
+    """The change of b when every threshold rises."""
     span = round(DRIFT_SPAN / excesses.step)
-    upper = excesses.steps[excesses.steps >= span] - span
-    if not upper.any():
+    return _change(excesses, excesses.steps[excesses.steps >= span] - span)
+
+
+def _change(excesses: Excesses, upper: IntArray) -> tuple[float, float]:
+    """By how much b is higher over higher thresholds, and that in standard errors (Hausman's test)."""
+    if not upper.any() or upper.size == excesses.steps.size:
         return 0.0, 0.0
     b, upper_b = b_of([excesses.steps.mean(), upper.mean()], excesses.step)
-    spread = np.sqrt(max(1 / upper.size - 1 / excesses.steps.size, 1e-12))
+    spread = np.sqrt(1 / upper.size - 1 / excesses.steps.size)
     return float(upper_b - b), float(np.log(upper_b / b) / spread)
 
 

@@ -11,7 +11,7 @@ from quakehouse.analytics.completeness.candidates import Candidates
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL, McMethod, McRule, count_from
 from quakehouse.analytics.completeness.stability import b_drift
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, shortage
-from quakehouse.analytics.magnitudes import detect_step
+from quakehouse.analytics.magnitudes import settle_step
 from quakehouse.analytics.rolling import evenly_spaced, window_batches, window_starts
 
 
@@ -100,7 +100,7 @@ def rolling_mc(
     """
     rule = McRule(method, min_events, correction, max_residual)
     values, generator = as_floats(magnitudes), np.random.default_rng(rng)
-    step = detect_step(values) if step is None else step
+    step = settle_step(values, step)
     starts = window_starts(values.size, window_events, stride_events)
     mc, misfit, mc_std = np.full((3, starts.size), np.nan)
     n = np.zeros(starts.size, dtype=np.int64)

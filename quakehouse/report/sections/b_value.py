@@ -1,5 +1,6 @@
 """The b-value, and whether it varies in time."""
 
+import numpy as np
 import polars as pl
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
@@ -14,11 +15,78 @@ SECTION = Section(
     "b_value",
     "The b-value",
     "b is the slope of the Gutenberg–Richter law: the lower it is, the greater the share of large "
-    "earthquakes. Yearly values always scatter, so judge their variation by the calibrated p-values.",
+    "earthquakes. The preferred b counts each earthquake only above what the network could then hear there.",
 )
 # The curves of a study's lowest Mc, with its least-squares lines at their longest.
 FIRST_CURVES = "QUALIFY dense_rank() OVER (ORDER BY mc, max_magnitude DESC NULLS FIRST) = 1"
 SEVERAL_YEARS = "min(start_time) OVER () < max(start_time) OVER ()"
+
+
+@SECTION.chart(
+    "b in time",
+    "Bars are 95% intervals, and the dashed line is the b common to all periods. If b were constant, about "
+    "one bar in twenty would miss it. Aki's b also follows the network and the aftershocks.",
+    f"""
+    SELECT mc, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
+    WHERE study = $study AND period IN ('year', 'part') AND method = 'local_thresholds' AND b IS NOT NULL
+    QUALIFY {SEVERAL_YEARS} ORDER BY mc, time
+    """,
+    "SELECT mc, b, b_low, b_high FROM b_value WHERE study = $study AND preferred AND b IS NOT NULL",
+    f"""
+    SELECT mc, start_time + (end_time - start_time) / 2 AS time, b FROM b_value
+    WHERE study = $study AND period = 'year' AND method = 'aki' QUALIFY {SEVERAL_YEARS} ORDER BY mc, time
+    """,
+)
+def b_yearly(figure: Figure, periods: pl.DataFrame, common: pl.DataFrame, aki: pl.DataFrame) -> None:
+    cutoffs = style.groups(periods, "mc")[: style.MAX_PANELS]
+    for axes, (mc, rows) in zip(
+        style.stacked(figure, "Time (UTC)", *["b"] * len(cutoffs)), cutoffs, strict=True
+    ):
+        axes.set_title(f"Mc {magnitude_text(mc)}")
+        style.intervals(axes, rows["time"], rows["b_low"], rows["b_high"], style.BLUE)
+        axes.plot(rows["time"], rows["b"], "o", color=style.BLUE, label="Preferred")
+        if (years := aki.filter(mc=mc)).height:
+            axes.plot(years["time"], years["b"], "x", color=style.GREY, markersize=3.5, label="Aki")
+        for _, b, low, high in common.filter(mc=mc).rows():
+            axes.axhline(b, label="All, with 95% interval", **style.curve(1))
+            axes.axhspan(low, high, color=style.RED, alpha=0.15, linewidth=0)
+
+
+@SECTION.chart(
+    "b as the cut rises",
+    "A b to believe stays level. Aki's starts too low wherever small earthquakes are missed. The band is the "
+    "95% interval.",
+    """
+    SELECT cut, b, b_low, b_high, b_aki FROM b_drift WHERE study = $study
+    QUALIFY mc = min(mc) OVER () AND count(*) OVER (PARTITION BY mc) > 1 ORDER BY cut
+    """,
+)
+def b_drift(figure: Figure, cuts: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Least magnitude used", "b")
+    axes.fill_between(cuts["cut"], cuts["b_low"], cuts["b_high"], color=style.BLUE, alpha=0.15, linewidth=0)
+    axes.plot(cuts["cut"], cuts["b"], label="Preferred", **style.series(0))
+    axes.plot(cuts["cut"], cuts["b_aki"], linestyle="--", linewidth=1, label="Aki", **style.series(1))
+
+
+@SECTION.chart(
+    "b before and after a date",
+    "Bars reach two standard errors each way. Aki's b falls after a large shock even where b is constant.",
+    """
+    SELECT split_time, b_preferred_first, b_preferred_second, b_std_first, b_std_second, b_first, b_second
+    FROM b_change WHERE study = $study AND p_preferred IS NOT NULL
+    QUALIFY row_number() OVER (PARTITION BY split_time ORDER BY mc) = 1 ORDER BY split_time LIMIT 4
+    """,
+)
+def b_before_after(figure: Figure, dates: pl.DataFrame) -> None:
+    areas = style.panels(figure, dates.height, "Side of the date", "b", sharey=True)
+    for axes, (date, *numbers) in zip(areas, dates.rows(), strict=True):
+        preferred, errors, aki = np.array(numbers, dtype=float).reshape(3, 2)
+        axes.set(
+            title=f"{date:%Y-%m-%d %H:%M}", xlim=(-0.5, 1.5), xticks=[0, 1], xticklabels=["Before", "After"]
+        )
+        style.intervals(axes, [0, 1], preferred - 2 * errors, preferred + 2 * errors, style.BLUE)
+        axes.plot([0, 1], preferred, label="Preferred", **style.series(0))
+        axes.plot([0, 1], aki, linestyle="--", linewidth=1, label="Aki", **style.series(1))
 
 
 @SECTION.chart(
@@ -38,36 +106,6 @@ def b_fit(figure: Figure, points: pl.DataFrame) -> None:
     for i, (column, label) in enumerate((("aki", "Maximum likelihood"), ("least_squares", "Least squares"))):
         if points[column].is_not_null().any():
             axes.plot(points["magnitude"], points[column], label=label, **style.curve(i))
-
-
-@SECTION.chart(
-    "b year by year",
-    "Bars are 95% intervals, and the dashed line is the b common to all years. If b were constant, about "
-    "one bar in twenty would miss it.",
-    f"""
-    SELECT mc, method, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
-    WHERE study = $study AND period = 'year' AND b IS NOT NULL
-    QUALIFY dense_rank() OVER (ORDER BY method, max_magnitude DESC NULLS FIRST) = 1
-        AND {SEVERAL_YEARS}
-    ORDER BY mc, time
-    """,
-    """
-    SELECT mc, method, b, b_low, b_high FROM b_value
-    WHERE study = $study AND period = 'all' AND b IS NOT NULL ORDER BY max_magnitude DESC NULLS FIRST
-    """,
-)
-def b_yearly(figure: Figure, years: pl.DataFrame, common: pl.DataFrame) -> None:
-    cutoffs, method = style.groups(years, "mc")[: style.MAX_PANELS], years["method"][0]
-    for axes, (mc, rows) in zip(
-        style.stacked(figure, "Time (UTC)", *["b"] * len(cutoffs)), cutoffs, strict=True
-    ):
-        axes.set_title(f"{words(method)}, Mc {magnitude_text(mc)}")
-        style.intervals(axes, rows["time"], rows["b_low"], rows["b_high"], style.BLUE)
-        axes.plot(rows["time"], rows["b"], "o", color=style.BLUE, label="One year")
-        for b, low, high in common.filter(mc=mc, method=method).select("b", "b_low", "b_high").head(1).rows():
-            axes.axhline(b, label="All years, with 95% interval", **style.curve(1))
-            if low is not None:
-                axes.axhspan(low, high, color=style.RED, alpha=0.15, linewidth=0)
 
 
 @SECTION.chart(
@@ -122,15 +160,17 @@ SECTION.table(
     "b of the whole period",
     "The annual a is log₁₀ of the law's yearly count of M ≥ 0.",
     """
-    SELECT method || coalesce(' (to M' || max_magnitude || ')', '') AS "Method", mc AS "Mc", n AS "Events",
+    SELECT method || coalesce(' (to M' || max_magnitude || ')', '') || if(preferred, ' (preferred)', '')
+        AS "Method", mc AS "Mc", n AS "Events",
         round(b, 3) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval",
         a_annual AS "Annual a"
-    FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, method, max_magnitude
+    FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, preferred DESC, method, max_magnitude
     """,
 )
 SECTION.table(
-    "Tests of whether b varies",
-    "Believe the calibrated p: as published, the ANCOVA and the bootstrap ANOVA find variation in constant "
+    "The published tests of whether b varies",
+    "All assume a complete catalog, so the finding rests on none of them. As published, the ANCOVA"
+    " and the bootstrap ANOVA find variation in constant "
     "b too. The paired t-test asks only whether least squares and maximum likelihood agree.",
     """
     SELECT test || coalesce(' (to M' || max_magnitude || ')', '') AS "Test", mc AS "Mc",
@@ -139,11 +179,11 @@ SECTION.table(
     """,
 )
 SECTION.table(
-    "b before and after a date",
-    "Utsu's test. It holds only for a date chosen without looking at b.",
+    "The tests before and after a date",
+    "Believe the first p, and only for a date chosen without looking at b. Utsu's uses Aki's b.",
     """
-    SELECT split_time AS "Date", mc AS "Mc", b_first AS "b before", b_second AS "b after",
-        p_published AS "p as published", p_calibrated AS "p calibrated"
+    SELECT split_time AS "Date", mc AS "Mc", b_preferred_first AS "b before", b_preferred_second AS "b after",
+        p_preferred AS "p", b_first AS "Aki before", b_second AS "Aki after", p_published AS "p by Utsu"
     FROM b_change WHERE study = $study ORDER BY split_time, mc
     """,
 )

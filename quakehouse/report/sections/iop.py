@@ -9,13 +9,47 @@ from quakehouse.report.wording import magnitude_text, words
 
 SECTION = Section(
     "iop",
-    "Inter-occurrence periods",
+    "Recurrence and intervals",
     "The times between consecutive earthquakes above a threshold. Earthquakes that come at random give an "
     "exponential distribution; a gamma or Weibull shape under 1 means that some clustering remains.",
 )
 DISTRIBUTIONS = ("gamma", "weibull", "exponential", "lognormal")
 # A curve through a handful of intervals is mostly the straight lines that join them.
 WELL_SAMPLED = "(count(*) OVER (PARTITION BY threshold) >= 25 OR threshold = min(threshold) OVER ())"
+
+
+@SECTION.chart(
+    "Recurrence",
+    "The chance of at least one such independent earthquake anywhere in the selection, with its"
+    " 95% interval. "
+    "It is withheld where no steady rate holds. The dashed lines extrapolate from small earthquakes, as "
+    "published, and are often too sure. None is a prediction.",
+    """
+    SELECT as_of, horizon_years, distribution, magnitude, probability, probability_low, probability_high
+    FROM recurrence WHERE study = $study AND (preferred OR distribution = 'gamma') AND probability IS NOT NULL
+    ORDER BY horizon_years, distribution, magnitude
+    """,
+)
+def recurrence(figure: Figure, rows: pl.DataFrame) -> None:
+    title = f"From {rows['as_of'][0]:%Y-%m-%d}" + (
+        "" if "sequences" in rows["distribution"] else ": no figure to believe"
+    )
+    axes = style.plot_area(figure, "At or above magnitude", "Probability", title=title, ylim=(-0.02, 1.03))
+    for i, (years, models) in enumerate(style.groups(rows, "horizon_years")):
+        look = style.series(i)
+        preferred, gamma = (models.filter(distribution=name) for name in ("sequences", "gamma"))
+        x, low, high = preferred["magnitude", "probability_low", "probability_high"].to_numpy().T
+        axes.fill_between(x, low, high, color=look["color"], alpha=0.15, lw=0)
+        axes.plot(
+            x,
+            preferred["probability"],
+            markersize=3,
+            label=f"Within {years:g} year{'s' * (years != 1)}",
+            **look,
+        )
+        axes.plot(gamma["magnitude"], gamma["probability"], "--", color=look["color"], linewidth=0.8)
+    axes.plot([], [], "--", color=style.GREY, label="Unified gamma, as published")
+    style.percentages(axes.yaxis)
 
 
 @SECTION.chart(
@@ -112,35 +146,18 @@ def iop_collapse(figure: Figure, points: pl.DataFrame, fits: pl.DataFrame) -> No
         axes.plot(rows["rescaled_interval"], rows["weibull"], ":", color=style.INK, lw=1.8, label="Weibull")
 
 
-@SECTION.chart(
-    "Recurrence",
-    "The model's probability of at least one such earthquake anywhere in the selection, given the time "
-    "since the last. Bands are the gamma's 95% intervals. It extrapolates a rate, and is not a prediction.",
+SECTION.table(
+    "Large earthquakes, expected and seen",
+    "The preferred rate counts sequences while the catalog is complete; the published one counts"
+    " declustered events.",
     """
-    SELECT as_of, horizon_years, distribution, magnitude, probability, probability_low, probability_high,
-        probability_poisson
-    FROM recurrence WHERE study = $study AND probability IS NOT NULL
-    ORDER BY horizon_years, distribution, magnitude
+    SELECT magnitude AS "From M", max(n_observed) FILTER (preferred) AS "Sequences seen",
+        round(max(n_expected) FILTER (preferred), 1) AS "Expected",
+        max(n_observed) FILTER (distribution = 'gamma') AS "Events seen",
+        round(max(n_expected) FILTER (distribution = 'gamma'), 1) AS "Expected as published"
+    FROM recurrence WHERE study = $study GROUP BY magnitude HAVING bool_or(preferred) ORDER BY magnitude
     """,
 )
-def recurrence(figure: Figure, rows: pl.DataFrame) -> None:
-    title = f"From {rows['as_of'][0]:%Y-%m-%d}"
-    axes = style.plot_area(figure, "At or above magnitude", "Probability", title=title, ylim=(-0.02, 1.03))
-    for i, (years, models) in enumerate(style.groups(rows, "horizon_years")):
-        look = style.series(i)
-        gamma, weibull = (models.filter(distribution=name) for name in DISTRIBUTIONS[:2])
-        x, label = gamma["magnitude"], f"Within {years:g} year{'s' * (years != 1)}"
-        axes.fill_between(
-            x, gamma["probability_low"], gamma["probability_high"], color=look["color"], alpha=0.15, lw=0
-        )
-        axes.plot(x, gamma["probability"], markersize=3, label=label, **look)
-        axes.plot(weibull["magnitude"], weibull["probability"], "--", color=look["color"], linewidth=0.9)
-        axes.plot(x, gamma["probability_poisson"], ":", color=look["color"], linewidth=1.2)
-    for dashes, label in (("-", "Gamma"), ("--", "Weibull"), (":", "Plain Poisson")):
-        axes.plot([], [], dashes, color=style.GREY, label=label)
-    style.percentages(axes.yaxis)
-
-
 SECTION.table(
     "The best fit at each threshold",
     "Best by AIC. The best of four can still be a poor fit: a calibrated p under 0.05 rejects it.",

@@ -24,13 +24,26 @@ def _cells(column: str) -> str:
 
 
 @SECTION.chart(
-    "Map of b", "Take a contrast seriously only if it is several times the error of b.", _cells("b")
+    "Map of b",
+    "Only the dotted cells differ from the rest beyond chance, allowing for their number and overlap.",
+    _cells("b"),
+    "SELECT longitude, latitude FROM b_map WHERE study = $study AND differs AND b IS NOT NULL ORDER BY ALL",
 )
-def b_map(figure: Figure, cells: pl.DataFrame) -> None:
-    _draw(figure, cells, "b", "b")
+def b_map(figure: Figure, cells: pl.DataFrame, differing: pl.DataFrame) -> None:
+    chart = _draw(figure, cells, "b", "b")
+    if differing.height:
+        look = {
+            "color": "white",
+            "edgecolors": style.INK,
+            "linewidths": 0.3,
+            "label": "Differs beyond chance",
+        }
+        chart.axes.scatter(
+            chart.x(differing["longitude"]), differing["latitude"], 4, rasterized=True, zorder=5, **look
+        )
 
 
-@SECTION.chart("Map of the error of b", "Shi and Bolt's standard error.", _cells("b_std"))
+@SECTION.chart("Map of the error of b", "The standard error of each cell.", _cells("b_std"))
 def b_error_map(figure: Figure, cells: pl.DataFrame) -> None:
     _draw(figure, cells, "b_std", "Standard error of b")
 
@@ -49,10 +62,11 @@ def a_map(figure: Figure, cells: pl.DataFrame) -> None:
     _draw(figure, cells, "a_annual", "a (log₁₀ of M ≥ 0 a year)")
 
 
-def _draw(figure: Figure, cells: pl.DataFrame, column: str, label: str) -> None:
+def _draw(figure: Figure, cells: pl.DataFrame, column: str, label: str) -> Map:
     cell_deg = cells["cell_deg"][0]
     chart = Map(figure, cells["longitude"], cells["latitude"], cell_deg)
     # A few wild cells at the edge of the data would otherwise use up the colours.
     low, high = np.quantile(cells[column].to_numpy(), [0.01, 0.99])
     mesh = chart.cells(cells, cells[column], cell_deg, cmap="viridis", vmin=low, vmax=high)
     style.colour_bar(chart.axes, mesh, label, extend="both")
+    return chart

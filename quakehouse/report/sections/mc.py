@@ -23,6 +23,36 @@ ESTIMATES = """
 
 
 @SECTION.chart(
+    "Complete since when",
+    "Above the steps, the rates and the histograms show nothing missing. Each tick is a shock"
+    " whose coda hides "
+    "events of the default Mc for over an hour.",
+    """
+    SELECT magnitude, completeness.start_time, end_time, preferred FROM completeness JOIN studies USING (study)
+    WHERE study = $study ORDER BY completeness.start_time
+    """,
+    """
+    SELECT start_time FROM completeness_lapse
+    WHERE study = $study AND cause = 'coda' AND end_time - start_time > INTERVAL 1 HOUR ORDER BY start_time
+    """,
+)
+def completeness_table(figure: Figure, steps: pl.DataFrame, codas: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Time (UTC)", "Complete from magnitude")
+    times, magnitudes = (
+        [*steps["start_time"], steps["end_time"][0]],
+        [*steps["magnitude"], steps["magnitude"][-1]],
+    )
+    axes.step(times, magnitudes, where="post", color=style.BLUE)
+    default = steps.filter("preferred")
+    axes.plot(default["start_time"], default["magnitude"], "o", color=style.RED, label="Default Mc and start")
+    axes.set_ylim(min(magnitudes) - 0.4, max(magnitudes) + 0.4)
+    if codas.height:
+        axes.plot(
+            codas["start_time"], [min(magnitudes) - 0.3] * codas.height, "|", color=style.GREY, label="Coda"
+        )
+
+
+@SECTION.chart(
     "Frequency–magnitude distribution",
     "Above Mc the counts should fall along a straight line. They bend away below it, where earthquakes are "
     "missed.",

@@ -32,7 +32,8 @@ def omori_fits(figure: Figure, bins: pl.DataFrame) -> None:
         figure, len(sequences), "Days after mainshock", "Earthquakes a day", sharex=True, sharey=True
     )
     for axes, ((_, time, magnitude, omori_p), rows) in zip(areas, sequences, strict=True):
-        axes.set(title=event_name(magnitude, time), xscale="log", yscale="log")
+        name = f"Before {time:%Y-%m-%d %H:%M}" if magnitude is None else event_name(magnitude, time)
+        axes.set(title=name, xscale="log", yscale="log")
         axes.plot(rows["days"], rows["rate_per_day"], "o", color=style.INK, markersize=2.5, label="Observed")
         axes.plot(
             rows["days"], rows["fitted_rate_per_day"], color=style.BLUE, label="Fitted, with background"
@@ -45,11 +46,11 @@ def omori_fits(figure: Figure, bins: pl.DataFrame) -> None:
 SECTION.table(
     "The fitted sequences",
     "The error is too small where aftershocks have sequences of their own. A poor fit fails the K–S test "
-    "at 5%, or ends on a limit of Omori's p.",
+    "at 5%. A fit that starts late can't see c, which then ends on its limit.",
     """
     SELECT time::DATE AS "Date", magnitude AS "M", n AS "Events",
         printf('%.2f', omori_p) || coalesce(printf(' ± %.2f', omori_p_std), '') AS "Omori's p",
-        c_days AS "c (days)", ks_p < 0.05 OR on_edge AS "Poor fit"
+        c_days AS "c (days)", ks_p < 0.05 AS "Poor fit", on_edge AS "On a limit"
     FROM omori_fit WHERE study = $study ORDER BY magnitude DESC, time
     """,
 )

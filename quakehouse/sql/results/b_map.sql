@@ -11,9 +11,15 @@ CREATE TABLE b_map (
     n_total BIGINT, -- Events within the radius
     n BIGINT, -- Those at or above mc; all of them where no Mc was found
     mc DOUBLE,
-    b DOUBLE, -- Aki's b
-    b_std DOUBLE, -- Shi and Bolt's error of b
+    b DOUBLE, -- By `method`
+    b_std DOUBLE, -- Standard error of b
     a DOUBLE, -- log10 of the law's count of M >= 0 within the radius, in the period
     a_annual DOUBLE, -- The same for one year of covered time
-    reason VARCHAR
+    reason VARCHAR,
+    method VARCHAR, -- How b was found: local_thresholds or aki
+    b_aki DOUBLE, -- Aki's b at mc, whatever the method
+    n_used BIGINT, -- Events within the radius that pass their own thresholds
+    z DOUBLE, -- Signed root of the likelihood ratio of those events against all others; positive for a high b
+    p_adjusted DOUBLE, -- Share of maps simulated with one b whose most extreme cell is as extreme
+    differs BOOLEAN -- Whether p_adjusted is at most 0.05: b differs here beyond chance
 );

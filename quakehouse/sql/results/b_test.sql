@@ -1,5 +1,5 @@
 -- One test of the yearly b-values at one Mc. paired_t asks whether least squares and Aki agree;
--- the others ask whether b varies from year to year.
+-- the others ask whether b varies from year to year. All assume a complete catalog; b_contrast does not.
 CREATE TABLE b_test (
     study VARCHAR NOT NULL,
     run_id BIGINT NOT NULL,

@@ -2,7 +2,7 @@
 CREATE TABLE omori_fit (
     study VARCHAR NOT NULL,
     run_id BIGINT NOT NULL,
-    event_id VARCHAR NOT NULL, -- The mainshock
+    event_id VARCHAR NOT NULL, -- The mainshock; where that came before the catalog, the first event, and magnitude is NULL
     time TIMESTAMP,
     longitude DOUBLE,
     latitude DOUBLE,
@@ -22,5 +22,5 @@ CREATE TABLE omori_fit (
     log_likelihood DOUBLE, -- Of the fitted law, with times in days
     ks DOUBLE, -- Kolmogorov-Smirnov distance between the observed and fitted cumulative shares
     ks_p DOUBLE, -- Its p-value; too high since the law was fitted, so a small value is a sure misfit
-    on_edge BOOLEAN -- Whether omori_p ended on a limit of its range, 0.1 to 3
+    on_edge BOOLEAN -- Whether omori_p (0.1 to 3) or c_days (0.00001 to 10) ended on a limit of its range
 );

@@ -1,4 +1,4 @@
--- A run of whole years of a catalog, with the quick estimate of Mc that sets a study's defaults.
+-- A run of whole years (months, days or hours in a short catalog), with the Mc of its histogram outside codas.
 CREATE TABLE completeness_periods (
     catalog VARCHAR NOT NULL,
     start_time TIMESTAMP NOT NULL,

@@ -25,5 +25,6 @@ CREATE TABLE studies (
         time_window VARCHAR, window_bounds TIMESTAMP[]
     ),
     magnitude_type VARCHAR[],  -- The magnitude types that it selects; NULL for all
-    decluster VARCHAR  -- The `method` of `declustered` by which it selects; NULL for none
+    decluster VARCHAR,  -- The `method` of `declustered` by which it selects; NULL for none
+    regions_digest VARCHAR  -- Digest of the table regions, where the study has [zones]
 );

@@ -17,8 +17,9 @@ hole_checks AS (
 mc_ranges AS (
     SELECT
         catalog, count(*) AS n_periods, min(mc) AS lowest, max(mc) AS highest, round(highest - lowest, 6) AS value,
-        first(year(start_time) ORDER BY mc, start_time DESC) AS lowest_year,
-        first(year(start_time) ORDER BY mc DESC, start_time) AS highest_year
+        if(max(end_time) - min(start_time) < INTERVAL 3 YEAR, 10, 4) AS date_length,
+        left(first(start_time ORDER BY mc, start_time DESC)::VARCHAR, date_length) AS lowest_year,
+        left(first(start_time ORDER BY mc DESC, start_time)::VARCHAR, date_length) AS highest_year
     FROM completeness_periods GROUP BY catalog
 ),
 completeness_checks AS (

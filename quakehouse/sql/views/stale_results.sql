@@ -17,6 +17,8 @@ WITH study_reasons AS (
                 WHERE w.time_window = studies.filter.time_window
                     AND [w.start_time, w.end_time] IS NOT DISTINCT FROM studies.filter.window_bounds
             ) THEN 'its time window changed'
+            WHEN studies.regions_digest != (SELECT md5(coalesce(string_agg(r::VARCHAR, '' ORDER BY r::VARCHAR), '')) FROM regions AS r)
+                THEN 'the regions changed'
         END AS reason
     FROM studies
     JOIN catalogs USING (catalog)

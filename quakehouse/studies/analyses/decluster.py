@@ -105,8 +105,10 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     outcome = concatenate(outcomes)
     before, *after = (rows.to_dicts() for rows in outcome.tables["poisson_test"].partition_by("method"))
     outcome.tables["claims"] = claim_rows(*map(_claim, after))
-    kept = ", ".join(f"{rows[0]['method']} keeps {rows[0]['n']:,}" for rows in after)
-    outcome.summary = f"Of {before[0]['n']:,} earthquakes of M ≥ {before[0]['min_magnitude']}, {kept}."
+    kept = ", ".join(
+        f"{rows[0]['method']} keeps {rows[0]['n'] / max(before[0]['n'], 1):.0%}" for rows in after
+    )
+    outcome.summary = f"Of the earthquakes of M ≥ {before[0]['min_magnitude']}, {kept}."
     return outcome
 
 

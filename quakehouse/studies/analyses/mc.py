@@ -4,14 +4,17 @@ from dataclasses import asdict
 from functools import partial
 from typing import Annotated, Any
 
+import numpy as np
 import polars as pl
 from pydantic import Field, NonNegativeInt
 
-from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, FloatArray, as_days, to_datetime
 from quakehouse.analytics.completeness import estimate_mc, rolling_mc, scan_mc
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL, McMethod
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, shortage
+from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.seeds import task_generator
+from quakehouse.analytics.short_term import coda_days
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import MAX_DRAWS, Analysis, Count, Outcome, Plan, concatenate
 from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
@@ -27,6 +30,7 @@ from quakehouse.studies.analyses.periods import (
 from quakehouse.studies.definition.settings import OneOrMore, Section
 from quakehouse.studies.selection.selection import Selection
 
+LEAST_CODA_DAYS = 1 / 1440
 NAMES = {
     "max_curvature": "maximum curvature",
     "goodness_of_fit": "goodness of fit",
@@ -68,7 +72,7 @@ def plan(settings: McSettings, selection: Selection) -> Plan:
         settings = settings.model_copy(update={"stride_events": stride})
     periods = [cut_period(selection, "all", selection.start, selection.end)]
     periods += calendar_years(selection, selection.start)
-    tasks = [partial(_by_period, periods, step, settings, seed)]
+    tasks = [partial(_by_period, periods, step, settings, seed), partial(_stored, *_completeness(selection))]
     if magnitudes.size >= settings.window_events:
         times = selection.events["time"]
         tasks += [partial(_rolling, times, magnitudes, step, m, settings, seed) for m in settings.methods]
@@ -77,6 +81,41 @@ def plan(settings: McSettings, selection: Selection) -> Plan:
             f"No rolling Mc: a window needs {settings.window_events:,} events, of {magnitudes.size:,}."
         )
     return Plan(settings.model_dump() | {"step": step}, tasks, _finish, notes)
+
+
+def _completeness(selection: Selection) -> tuple[pl.DataFrame, pl.DataFrame]:
+    rows = []
+    for _, magnitude in selection.completeness.table:
+        period = cut_period(
+            selection, "all", selection.complete_since(magnitude) or selection.start, selection.end
+        )
+        n = int(at_least(period.magnitudes, magnitude).sum())
+        rows.append((magnitude, period.start, n, n / 10**period.log_years, magnitude == selection.mc))
+    table = pl.DataFrame(rows, ["magnitude", "start_time", "n", "rate_per_year", "preferred"], orient="row")
+
+    hidden_days = coda_days(selection.events["magnitude"].to_numpy(), selection.mc)
+    codas = selection.events.with_columns(hidden=hidden_days).filter(
+        pl.col("hidden") >= LEAST_CODA_DAYS, pl.col("time") >= selection.complete_start
+    )
+    coda_end = pl.col("time") + pl.duration(
+        microseconds=pl.col("hidden").clip(0, 36_525) * MICROSECONDS_PER_DAY
+    )
+    bad_periods = [
+        {"cause": "bad_period", "start_time": to_datetime(start), "magnitude": mc}
+        | {"end_time": to_datetime(end) if np.isfinite(end) else selection.end}
+        for start, end, mc in selection.completeness.lapses
+        if mc > selection.mc and start >= as_days(selection.complete_start)
+    ]
+    codas = codas.select("event_id", "magnitude", cause=pl.lit("coda"), start_time="time", end_time=coda_end)
+    return table, pl.concat([codas, to_frame(bad_periods)], how="diagonal_relaxed")
+
+
+def _stored(table: pl.DataFrame, lapses: pl.DataFrame) -> Outcome:
+    notes = [
+        f"From {start:%Y-%m-%d} to {end:%Y-%m-%d}, Mc is {mc}; so short a lapse doesn't set the default."
+        for start, end, mc in lapses.filter(cause="bad_period")["start_time", "end_time", "magnitude"].rows()
+    ]
+    return Outcome({"completeness": table, "completeness_lapse": lapses}, notes)
 
 
 def _by_period(periods: list[Period], step: float, settings: McSettings, seed: int) -> Outcome:
@@ -123,7 +162,12 @@ def _finish(parts: list[Outcome]) -> Outcome:
     found = [f"{mc} by {NAMES[method]}" for method, mc in overall.drop_nulls("mc")["method", "mc"].rows()]
     if not found:
         raise InsufficientData(overall["reason"][0])
-    outcome.summary = f"Mc is {', '.join(found)}."
+    mc, since = outcome.tables["completeness"].filter("preferred")["magnitude", "start_time"].row(0)
+    outcome.summary = (
+        f"Complete from M{mc} since {since:%Y-%m-%d}, the default of every analysis. Taken whole,"
+        " the histogram"
+        f" gives {', '.join(found)}."
+    )
     for method in overall.filter(passed=False)["method"]:
         outcome.notes.append(f"No candidate passes by {NAMES[method]}; its Mc is the one that comes nearest.")
     return outcome

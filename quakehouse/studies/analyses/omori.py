@@ -13,9 +13,11 @@ from quakehouse.analytics.arrays import FloatArray, as_days
 from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS
 from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.magnitudes import at_least
-from quakehouse.analytics.omori import MIN_EVENTS, OmoriLaw, fit_omori
+from quakehouse.analytics.omori import MIN_EVENTS, P_RANGE, OmoriLaw, fit_omori
+from quakehouse.analytics.short_term import coda_days
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Analysis, Count, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.short_catalogs import is_short
 from quakehouse.studies.definition.settings import Magnitude, Section
 from quakehouse.studies.selection.selection import Selection
 
@@ -24,6 +26,9 @@ BACKGROUND_MONTHS = 24
 MONTH_DAYS = 30
 BINS_A_DECADE = 5
 CANDIDATES_A_SEQUENCE = 5
+MAINSHOCK_COLUMNS = ("event_id", "time", "longitude", "latitude", "magnitude")
+OPENING_DAYS, PEER_RANGE, LEAST_PEERS = 2.0, 1.5, 5
+BATH_GAP = 1.2  # Between a mainshock and its largest aftershock, on average.
 
 
 class OmoriSettings(Section):
@@ -72,10 +77,14 @@ class Sequence:
 
 
 def plan(settings: OmoriSettings, selection: Selection) -> Plan:
-    anchors = selection.anchors(CANDIDATES_A_SEQUENCE * settings.max_mainshocks)
+    # A sequence's complete period can begin hours after its mainshock.
+    anchors = selection.anchors(
+        CANDIDATES_A_SEQUENCE * settings.max_mainshocks, complete=not is_short(selection)
+    )
     tried: list[Sequence] = []
     sequences: list[Sequence] = []
-    for mainshock in anchors.select("event_id", "time", "longitude", "latitude", "magnitude").to_dicts():
+    candidates = [_true_origin(anchor, selection) for anchor in anchors.select(MAINSHOCK_COLUMNS).to_dicts()]
+    for mainshock in sorted(candidates, key=lambda candidate: -candidate["magnitude"]):
         # A great earthquake's rupture is longer than the window that picked the anchors.
         if len(sequences) < settings.max_mainshocks and not any(larger.holds(mainshock) for larger in tried):
             tried.append(_sequence(mainshock, settings, selection))
@@ -86,10 +95,32 @@ def plan(settings: OmoriSettings, selection: Selection) -> Plan:
             f"No mainshock has {settings.min_events} aftershocks above completeness within "
             f"{settings.end_days:g} days ({anchors.height} tried, the largest first)."
         )
-    notes = []
+    notes = [
+        "The catalog opens inside a sequence, so days count from its first event; ingest the mainshock too."
+        for sequence in sequences
+        if sequence.mainshock.get("is_unseen")
+    ]
     if settings.mc is not None and settings.mc < selection.mc:
         notes.append(f"mc {settings.mc:g} is below this study's completeness, M{selection.mc:g}.")
     return Plan(settings.model_dump(), [partial(fit_sequences, sequences)], notes=notes)
+
+
+def _true_origin(anchor: dict[str, Any], selection: Selection) -> dict[str, Any]:
+    """The anchor; but where the catalog opens as busy as it goes on, a stand-in for an earlier mainshock."""
+    day, first = float(as_days(anchor["time"])), selection.days[0]
+    if day - first > OPENING_DAYS:
+        return anchor
+    opening = selection.events[: int(np.searchsorted(selection.days, day + (day - first), side="right"))]
+    reach_km = WINDOWS["gardner_knopoff"](np.array([anchor["magnitude"]]))[0].item()
+    peers = opening.filter(
+        (_distances_km(opening, anchor) <= reach_km)
+        & at_least(opening["magnitude"], anchor["magnitude"] - PEER_RANGE)
+    )
+    before, after = (peers["time"] < anchor["time"]).sum(), (peers["time"] > anchor["time"]).sum()
+    if before < max(LEAST_PEERS, after / 2):
+        return anchor
+    earliest = {"event_id": peers["event_id"][0], "time": peers["time"][0]}
+    return anchor | earliest | {"magnitude": anchor["magnitude"] + BATH_GAP, "is_unseen": True}
 
 
 def _sequence(mainshock: dict[str, Any], settings: OmoriSettings, selection: Selection) -> Sequence:
@@ -99,21 +130,22 @@ def _sequence(mainshock: dict[str, Any], settings: OmoriSettings, selection: Sel
     radius_km = settings.radius_km or max(
         WINDOWS["gardner_knopoff"](np.array([magnitude]))[0].item(), rupture_km
     )
-    # Helmstetter, Kagan and Jackson: after a mainshock, Mc = M − 4.5 − 0.75 log10(days).
-    start_days = 10 ** ((magnitude - 4.5 - mc) / 0.75) if settings.start_days is None else settings.start_days
 
     def days_from(moment: datetime) -> float:
         return (moment - time) / timedelta(days=1)
 
+    start_days = max(
+        float(coda_days(magnitude, mc)), days_from(selection.complete_since(mc) or selection.start)
+    )
+    start_days = start_days if settings.start_days is None else settings.start_days
     end_days = min(
         settings.end_days,
         days_from(selection.end),
         *(days_from(start) for start, end in selection.holes if end > time),
     )
     known_days = -max(
-        days_from(since)
-        for since in [selection.complete_start, *(end for _, end in selection.holes)]
-        if since <= time
+        days_from(min(since, time))
+        for since in [selection.complete_start, *(end for _, end in selection.holes if end <= time)]
     )
     months = min(BACKGROUND_MONTHS, int(known_days // MONTH_DAYS)) if settings.background else 0
 
@@ -135,7 +167,9 @@ def _distances_km(events: pl.DataFrame | dict[str, Any], mainshock: dict[str, An
 def fit_sequences(sequences: list[Sequence]) -> Outcome:
     outcome = concatenate([_fit(sequence) for sequence in sequences])
     fits = outcome.tables["omori_fit"].filter(
-        ~pl.col("on_edge"), pl.col("omori_p") > 2 * pl.col("omori_p_std")
+        # A c at its least only means that the fit starts too late to see it.
+        ~pl.col("on_edge") | ((pl.col("c_days") < 1) & ~pl.col("omori_p").is_in(P_RANGE)),
+        pl.col("omori_p") > 2 * pl.col("omori_p_std"),
     )
     if fits.is_empty():
         outcome.summary = "No sequence decays clearly: each omori_p is on a limit, or within two errors of 0."
@@ -156,6 +190,8 @@ def _fit(sequence: Sequence) -> Outcome:
     window = {name: getattr(sequence, name) for name in ("mc", "radius_km", "start_days", "end_days")}
     row = sequence.mainshock | window | asdict(fit.law) | asdict(fit)
     del row["law"]
+    if row.pop("is_unseen", False):
+        row["magnitude"] = None
     return Outcome({"omori_fit": pl.DataFrame([row]), "omori_curve": _curve(sequence, fit.law)})
 
 

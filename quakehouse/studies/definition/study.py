@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints, ValidationError, field_validator
 
+from quakehouse.analytics.magnitudes import UNROUNDED_STEP
 from quakehouse.errors import StudyError
 from quakehouse.studies.definition.criteria import Select
 from quakehouse.studies.definition.settings import Section
@@ -22,7 +23,7 @@ class Study(Section):
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
     """The same seed gives the same tables."""
     step: float | None = None
-    """Precision of the magnitudes for Mc, b and p; detected where left out."""
+    """Precision of the magnitudes for Mc, b and p; detected where left out. 0 means unrounded."""
     adapt: bool = False
     """Bend dates, filters and magnitudes to what the catalog covers, and say how. Presets do."""
     select: Select = Select()
@@ -30,6 +31,8 @@ class Study(Section):
     @field_validator("step")
     @classmethod
     def _divides_a_tenth(cls, step: float | None) -> float | None:
+        if step == 0:
+            return UNROUNDED_STEP
         if step is not None and not (0.001 <= step <= 0.1 and abs(0.1 / step - round(0.1 / step)) < 1e-6):
             raise ValueError("use a step that divides 0.1, such as 0.1, 0.05 or 0.01")
         return step

@@ -11,6 +11,7 @@ from quakehouse.analytics.decluster.clusters import Clusters
 from quakehouse.errors import InsufficientData, StudyError, suggest
 from quakehouse.progress import log, track
 from quakehouse.studies.analyses.registry import parse_study, sections_to_run
+from quakehouse.studies.analyses.short_catalogs import refuse_by_default
 from quakehouse.studies.definition.declustering import STANDARD_METHODS, Method
 from quakehouse.studies.definition.sources import StudySource
 from quakehouse.studies.definition.study import Study
@@ -132,8 +133,12 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
         for analysis, section in sections_to_run(study):
             yield abandoned_run(analysis, section, study.seed, InsufficientData(str(error)))
         return
-    for analysis, section in sections_to_run(study):
-        yield plan_run(analysis, section, work.selection, strict=strict)
+    for analysis, section in sections_to_run(study, work.selection):
+        is_asked = getattr(study, analysis.name) is not None
+        if not is_asked and (refusal := refuse_by_default(analysis.name, work.selection)):
+            yield abandoned_run(analysis, section, study.seed, refusal)
+        else:
+            yield plan_run(analysis, section, work.selection, strict=strict)
 
 
 def _last_fingerprints(connection: DuckDBPyConnection, study: str) -> dict[str, str]:

@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     from quakehouse.studies.selection.selection import Selection
 
 KEPT_RUNS = 20  # Of each analysis of a study, in run_log.
+# As the view stale_results computes it.
+REGIONS_DIGEST = (
+    "(SELECT md5(coalesce(string_agg(r::VARCHAR, '' ORDER BY r::VARCHAR), '')) FROM regions AS r)"
+)
 
 
 def store_study(
@@ -50,6 +54,10 @@ def store_study(
             (SELECT version FROM catalogs WHERE catalog = $catalog))""",
         row,
     )
+    if getattr(study, "zones", None) is not None:
+        connection.execute(
+            f"UPDATE studies SET regions_digest = {REGIONS_DIGEST} WHERE study = ?", [study.name]
+        )
 
 
 def _selection_columns(selection: "Selection") -> dict[str, Any]:

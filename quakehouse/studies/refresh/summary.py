@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 from duckdb import DuckDBPyConnection
 
+from quakehouse.studies.refresh.highlights import Finding, Highlights, read_highlights
 from quakehouse.warehouse.output.plain_text import printable, wrapped
 from quakehouse.warehouse.storage.quoting import identifier, literal
+from quakehouse.warehouse.storage.schema import result_tables
 
 SHOWN_NOTES = 3
 # Where a reader should start; the other result tables hold the curves and details behind these.
 MAIN_TABLES = (
-    *("findings", "mc", "b_value", "b_test", "p_value", "iop_summary", "iop_fit", "recurrence"),
-    *("pi_map", "pi_span", "ttf_fit"),
+    *("findings", "forecast", "completeness", "mc", "b_value", "b_change", "b_map", "b_profile", "zone_law"),
+    *("recurrence", "rate_change", "etas_fit", "omori_fit", "p_value", "iop_fit", "pi_map", "ttf_fit"),
 )
 
 
@@ -63,11 +65,7 @@ def summarise_refresh(
             lines.append(f"Study {printable(study)} is up to date.")
         elif own:
             lines += [heading, *(wrapped("note", note) for note in notes)]
-            if len(own) > 1 and len({run.reason for run in own}) == 1 and own[0].status == "skipped":
-                lines.append(wrapped("all", f"Skipped: {own[0].reason}"))
-            else:
-                lines += [line for run in own for line in _run_lines(run)]
-            lines += _finding_lines(connection, study)
+            lines += _study_lines(read_highlights(connection, study), own)
             lines.append("")
     if new_runs:
         lines.append(wrapped("Query", ", ".join(_filled_tables(connection, names)), indent=""))
@@ -89,28 +87,43 @@ def study_headings(connection: DuckDBPyConnection) -> dict[str, tuple[str, list[
     return headings
 
 
+def _study_lines(highlights: Highlights, runs: list[RunSummary]) -> list[str]:
+    if len(runs) > 1 and len({run.reason for run in runs}) == 1 and runs[0].status == "skipped":
+        return [wrapped("all", f"Skipped: {runs[0].reason}")]
+    by_analysis = {run.analysis: run for run in runs}
+    figures = [line for figure in highlights.figures for line in _run_lines(by_analysis.pop(figure.analysis))]
+    details = [line for run in by_analysis.values() for line in _run_lines(run)]
+    blocks = {
+        "Concerns about the catalog:": _bullets(highlights.concerns),
+        "The figures to believe:": figures,
+        "Tested against chance (no finding is a prediction):": _answers(highlights.findings),
+        "Also:" if figures else "Analyses:": details + _answers(highlights.other_findings),
+    }
+    return [line for title, block in blocks.items() if block for line in ("", title, *block)]
+
+
 def _run_lines(run: RunSummary) -> list[str]:
     text = (run.summary or "Done.") if run.status == "ok" else f"{run.status.capitalize()}: {run.reason}"
-    lines = [wrapped(run.analysis, text), *(wrapped("", f"Note: {note}") for note in run.notes[:SHOWN_NOTES])]
+    lines = [text, *(f"Note: {note}" for note in run.notes[:SHOWN_NOTES])]
     if len(run.notes) > SHOWN_NOTES:
-        lines.append(wrapped("", f"{len(run.notes) - SHOWN_NOTES} more in runs.notes."))
-    return lines
+        lines.append(f"{len(run.notes) - SHOWN_NOTES} more in runs.notes.")
+    return [wrapped("" if place else run.analysis, line, width=11) for place, line in enumerate(lines)]
 
 
-def _finding_lines(connection: DuckDBPyConnection, study: str) -> list[str]:
-    query = f"SELECT question, verdict FROM findings WHERE study = {literal(study)} ORDER BY run_id, question"
-    findings = [
-        wrapped("-", f"{question} {verdict}", width=1)
-        for question, verdict in connection.execute(query).fetchall()
-    ]
-    return ["", "  Tested against chance (no finding is a prediction):", *findings] if findings else []
+def _answers(findings: list[Finding]) -> list[str]:
+    return _bullets([f"{finding.question} {finding.verdict}" for finding in findings])
+
+
+def _bullets(texts: list[str]) -> list[str]:
+    return [wrapped("-", text, width=1) for text in texts]
 
 
 def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
     filled = [
         table
         for table in MAIN_TABLES
-        if connection.execute(
+        if table in {"findings", *result_tables()}
+        and connection.execute(
             f"SELECT 1 FROM {identifier(table)} WHERE study IN ({studies}) LIMIT 1"
         ).fetchall()
     ]

@@ -11,6 +11,7 @@ from quakehouse.studies.definition.criteria import Select
 from quakehouse.studies.definition.study import Study
 from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.event_filter import Filter
+from quakehouse.studies.selection.regions import load_regions
 from quakehouse.studies.selection.selection import Selection
 
 
@@ -22,7 +23,9 @@ def select_events(
     applied, notes = _drop_unusable(wanted, view) if study.adapt else (wanted, [])
     if not applied.mask(view.events).any():
         raise StudyError(_why_empty(study.name, applied, view))
-    selection = Selection(view.up_to(applied.end), applied, study.seed, study.adapt, study.step)
+    selection = Selection(
+        view.up_to(applied.end), applied, study.seed, study.adapt, study.step, load_regions(connection)
+    )
     if not selection.mask.any():
         raise StudyError(
             f"Study {study.name!r} selects no earthquakes that select.decluster keeps; widen it."

@@ -17,6 +17,7 @@ from quakehouse.errors import InsufficientData
 from quakehouse.studies.definition.declustering import Declustering, GardnerKnopoff
 from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.event_filter import Filter, scales_of
+from quakehouse.studies.selection.regions import Region
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Selection:
     seed: int = 0
     adapt: bool = False  # Whether to bend stated dates and magnitudes to the data, as presets do.
     given_step: float | None = None
+    regions: tuple[Region, ...] = ()  # The store's named regions.
 
     @cached_property
     def mask(self) -> BoolArray:
@@ -91,13 +93,22 @@ class Selection:
 
     def excesses(self, mc: float | None = None, start: datetime | None = None) -> Excesses:
         """What the preferred b is fitted to; by default at the default Mc. Its rows count in `events`."""
-        since = self.complete_start if start is None else start
+        key = self.mc if mc is None else float(mc), self.complete_start if start is None else start
+        if key not in self._known_excesses:
+            self._known_excesses[key] = self._find_excesses(*key)
+        return self._known_excesses[key]
+
+    @cached_property
+    def _known_excesses(self) -> dict[tuple[float, datetime], Excesses]:
+        return {}
+
+    def _find_excesses(self, mc: float, since: datetime) -> Excesses:
         first = int(self.events["time"].search_sorted(since, side="left"))
         events = self.events[first:]
         found = find_excesses(
             self.days[first:],
             self.rounded_magnitudes[first:],
-            self.mc if mc is None else mc,
+            mc,
             longitudes=events["longitude"],
             latitudes=events["latitude"],
             depths_km=events["depth_km"],
@@ -135,9 +146,10 @@ class Selection:
             return self.events
         return self.catalog.events.filter(self.mask & self.catalog.clusters(method).kept)
 
-    def anchors(self, count: int, lead: timedelta = timedelta(0)) -> pl.DataFrame:
+    def anchors(self, count: int, lead: timedelta = timedelta(0), *, complete: bool = True) -> pl.DataFrame:
         """The largest independent mainshocks with `lead` of complete data before them, largest first."""
-        eligible = self.declustered(GardnerKnopoff()).filter(pl.col("time") >= self.complete_start + lead)
+        since = self.complete_start if complete else self.start
+        eligible = self.declustered(GardnerKnopoff()).filter(pl.col("time") >= since + lead)
         return eligible.sort("magnitude", descending=True, maintain_order=True).head(count)
 
     def before(self, date: datetime) -> "Selection":

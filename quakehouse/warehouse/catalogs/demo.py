@@ -19,8 +19,8 @@ def store_simulated_catalog(store_file: StoreFile, seed: int) -> None:
     model = DEMO_MODEL
     events = simulate_etas(model, np.random.default_rng(seed))
     log.info(
-        "Simulated %s events; none is real. In truth events cluster, b is %g throughout, nothing accelerates, "
-        "and an uneven network misses small events, most of all after large ones.",
+        "Simulated %s events; none is real. In truth events cluster, b is %g throughout, nothing "
+        "accelerates, and an uneven network misses small events, most of all after large ones.",
         *(f"{events.height:,}", model.b),
     )
     [simulation] = read_sources([events])

@@ -6,7 +6,8 @@ from typing import Any
 
 from quakehouse.analytics.histogram import lowest_step
 from quakehouse.analytics.magnitudes import at_least, from_steps
-from quakehouse.studies.analyses.b_value import tasks
+from quakehouse.studies.analyses.b_value import preferred_rows, tasks
+from quakehouse.studies.analyses.b_value.preferred_rows import Sample, anchor_of, periods_of, sides_of
 from quakehouse.studies.analyses.b_value.settings import BValueSettings
 from quakehouse.studies.analyses.b_value.verdict import finish
 from quakehouse.studies.analyses.contract import Analysis, Plan
@@ -34,6 +35,9 @@ def plan(settings: BValueSettings, selection: Selection) -> Plan:
     work: list[partial[Any]] = []
     common = step, settings, selection.seed
     for mc in thresholds:
+        sample = Sample.of(selection, mc, start)
+        periods, anchor = periods_of(sample, selection, years), anchor_of(sample, selection, overall)
+        work.append(partial(preferred_rows.estimate, sample, overall, periods, anchor, fewest))
         work.append(partial(tasks.compare_years, years, mc, *common))
         if settings.fits:
             work.append(partial(tasks.estimate, [overall], fewest, mc, *common))
@@ -42,12 +46,24 @@ def plan(settings: BValueSettings, selection: Selection) -> Plan:
             times = selection.events["time"][rows_between(selection, start, end)]
             work.append(partial(tasks.rolling, times, overall.magnitudes, mc, step, settings))
         for date in settings.split or []:
-            spans = (min(start, date), date), (date, max(date, end))
-            before, after = (cut_period(selection, "all", *span) for span in spans)
-            work.append(partial(tasks.compare_halves, before, after, mc, step, settings.min_events))
+            # A sequence's complete period can begin after its mainshock; the thresholds stand in for it.
+            since = start if start < date else selection.start
+            sides = sides_of(selection, since, date, settings.pause_days, settings.split_days)
+            both = sample if since == start else Sample.of(selection, mc, since)
+            work.append(partial(tasks.compare_halves, both, *sides, mc, step, settings.min_events))
     if settings.completeness:
         catalog = selection.days, selection.rounded_magnitudes
-        work.append(partial(tasks.weichert, *catalog, settings.completeness, end, selection.holes, step))
+        work.append(
+            partial(
+                tasks.weichert,
+                *catalog,
+                settings.completeness,
+                end,
+                selection.holes,
+                step,
+                selection.filter.max_magnitude,
+            )
+        )
     parameters = settings.model_dump() | {"step": step, "start": start, "end": end}
     return Plan(parameters, work, partial(finish, settings), notes)
 

@@ -26,7 +26,7 @@ class BValueSettings(Section):
     mc: OneOrMore[Magnitude] | None = None
     """One Mc or a list, for the whole selected period. Default: the estimated Mc, on the complete period."""
     methods: OneOrMore[Literal[BMethod, "weichert"]] = Field(default=["aki", "least_squares"])
-    """The estimators; also tinti_mulargia, b_positive, b_more_positive and weichert."""
+    """Beside the preferred b; also tinti_mulargia, b_positive, b_more_positive and weichert."""
     max_magnitude: OneOrMore[Magnitude] | None = None
     """Where the least-squares lines end; one magnitude or a list. Default: at the largest event."""
     min_difference: Annotated[float, Field(gt=0, le=5)] | None = None
@@ -42,7 +42,11 @@ class BValueSettings(Section):
     significance: Annotated[float, Field(gt=0, lt=1)] = 0.05
     """The level of the tests, before Bonferroni's correction."""
     split: OneOrMore[Time] | None = None
-    """Dates at which Utsu's test compares b before and after."""
+    """Dates, such as a mainshock's, at which to compare b before and after."""
+    pause_days: Annotated[float, Field(ge=0, le=36_525)] = 0.0
+    """Days after each split that are left out."""
+    split_days: Annotated[float, Field(gt=0, le=365_250)] | None = None
+    """Days on each side of a split to compare. Default: the whole period."""
     window_events: Annotated[int, Field(ge=2, le=10**9)] | None = None
     """Events in a rolling window, such as 500. Default: no rolling b."""
     stride_events: Count | None = None

@@ -1,4 +1,4 @@
-"""The rows of b_value, b_curve, b_test and b_change."""
+"""The rows of the published estimators and tests: b_value, b_curve, b_test and b_change."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -18,6 +18,7 @@ from quakehouse.analytics.b_value import (
 from quakehouse.analytics.b_value.estimate import Z_95
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.b_value.preferred_rows import Sample, compare_sides
 from quakehouse.studies.analyses.b_value.settings import BValueSettings
 from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.periods import Period, to_frame, with_constants, with_window_times
@@ -67,16 +68,19 @@ def compare_years(
         )
     except InsufficientData:
         need = f"two calendar years with {settings.min_events} events each"
-        return Outcome(notes=[f"Whether b varies wasn't tested at Mc {mc}: that needs {need}."])
+        return Outcome(notes=[f"The published tests of yearly b weren't made at Mc {mc}: they need {need}."])
     rows = to_frame([asdict(test) | {"mc": mc} for test in tests]).rename({"periods": "n_years"})
     reason = pl.when(pl.col("statistic").is_null()).then(pl.lit("Too few magnitude bins to fit and compare."))
     return Outcome({"b_test": rows.with_columns(reason=reason)})
 
 
-def compare_halves(before: Period, after: Period, mc: float, step: float, min_events: int) -> Outcome:
+def compare_halves(
+    sample: Sample, before: Period, after: Period, mc: float, step: float, min_events: int
+) -> Outcome:
     test = utsu_test(before.magnitudes, after.magnitudes, mc, step=step, min_events=min_events)
     key = {"start_time": before.start, "split_time": before.end, "end_time": after.end, "mc": mc}
-    return Outcome({"b_change": to_frame([key | asdict(test)])})
+    row = key | asdict(test) | compare_sides(sample, before, after) | {"resume_time": after.start}
+    return Outcome({"b_change": to_frame([row])})
 
 
 def rolling(
@@ -103,8 +107,11 @@ def weichert(
     end: datetime,
     holes: list[tuple[datetime, datetime]],
     step: float,
+    max_magnitude: float | None,
 ) -> Outcome:
-    found = weichert_b(days, magnitudes, completeness, end=end, holes=holes, step=step)
+    found = weichert_b(
+        days, magnitudes, completeness, end=end, holes=holes, step=step, max_magnitude=max_magnitude
+    )
     start = min(end, *(since for since, _ in completeness))
     a_annual = float(np.log10(found.rate_per_year)) + found.b * found.mc
     row = {"period": "all", "start_time": start, "end_time": end, "method": "weichert", "step": step}

@@ -1,28 +1,57 @@
 """What the estimates and the tests add up to."""
 
+from datetime import datetime, time
+from typing import Any
+
 import polars as pl
 
+from quakehouse.analytics.b_value.contrasts import MIN_GROUP_EVENTS
 from quakehouse.analytics.histogram import MIN_EVENTS
 from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.b_value.preferred_rows import METHOD
 from quakehouse.studies.analyses.b_value.settings import BValueSettings
 from quakehouse.studies.analyses.claims import Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
 
+TYPES_CHANGE = "b differs, but so does the mix of magnitude types, and a change of scale alone would do that."
+RAISED_BY = 1.0
+
 
 def finish(settings: BValueSettings, parts: list[Outcome]) -> Outcome:
     outcome = concatenate(parts)
-    overall = outcome.tables["b_value"].filter(period="all")
+    tables = outcome.tables
+    tables["b_value"] = tables["b_value"].with_columns(pl.col("preferred").fill_null(False))
+    overall = tables["b_value"].filter(period="all")
     if overall["b"].is_null().all():
-        raise InsufficientData(f"No b at Mc {overall['mc'][0]}. {overall['reason'][0]}")
-    first = overall.drop_nulls("b").row(0, named=True)
-    error = "" if first["b_std"] is None else f" ± {first['b_std']:.3f}"
-    outcome.summary = f"b is {first['b']:.3f}{error} ({first['method']}, Mc {first['mc']}, n {first['n']:,})."
+        raise InsufficientData(f"No b at Mc {overall['mc'][0]}. {overall['reason'][-1]}")
+    first = overall.drop_nulls("b").sort("preferred", descending=True, maintain_order=True).row(0, named=True)
+    outcome.summary = _headline(first, overall, tables["b_drift"])
     if first["n"] < MIN_EVENTS:
         outcome.notes.append("So few events say little about b, and their bootstrap error is too small.")
-    if "b_test" in outcome.tables:
-        outcome.tables["b_test"] = _with_verdicts(outcome.tables["b_test"], settings.significance)
-    outcome.tables["claims"] = claim_rows(_b_varies(outcome.tables.get("b_test"), settings))
+    if "b_test" in tables:
+        tables["b_test"] = _with_verdicts(tables["b_test"], settings.significance)
+    changes = tables["b_change"].partition_by("split_time") if "b_change" in tables else []
+    tables["claims"] = claim_rows(
+        _b_varies(tables, settings.significance),
+        *(_b_changes(rows, len(changes), settings.significance) for rows in changes),
+    )
     return outcome
+
+
+def _headline(row: dict[str, Any], overall: pl.DataFrame, drift: pl.DataFrame) -> str:
+    interval = "" if row["b_low"] is None else f" ({row['b_low']:.2f} to {row['b_high']:.2f})"
+    text = f"b is {row['b']:.2f}{interval}, from {row['n']:,} earthquakes at or above Mc {row['mc']}."
+    if not drift.is_empty():
+        raised = drift.filter(
+            pl.col("cut") > row["mc"], pl.col("cut") < row["mc"] + RAISED_BY + 0.05, mc=row["mc"]
+        )
+        for cut, b, low, high in raised.tail(1)["cut", "b", "b_low", "b_high"].rows():
+            text += f" From M{cut} it is {b:.2f} ({low:.2f} to {high:.2f})."
+    if row["drift"]:
+        text += " No one slope fits all sizes, so the interval is widened."
+    for b in overall.filter(method="aki", mc=row["mc"])["b"].drop_nulls() if row["preferred"] else ():
+        text += f" Aki's, which missed events would lower, is {b:.2f}."
+    return text
 
 
 def _with_verdicts(tests: pl.DataFrame, level: float) -> pl.DataFrame:
@@ -34,22 +63,86 @@ def _with_verdicts(tests: pl.DataFrame, level: float) -> pl.DataFrame:
     return tests.with_columns(**verdicts)
 
 
-def _b_varies(tests: pl.DataFrame | None, settings: BValueSettings) -> Claim:
-    name, question, level = "b_varies", "Does b vary from year to year?", settings.significance
-    if tests is None:
-        evidence = f"Fewer than two calendar years have {settings.min_events} events at or above Mc."
-        return Claim(name, question, None, "Can't tell whether b varies: too few years.", evidence)
-    tests = tests.filter(pl.col("test") != "paired_t", pl.col("p_published").is_not_null())
-    p, count, allowance, adjusted = bonferroni(tests["p_calibrated"])
-    published, calibrated = tests.select("significant_published", "significant_calibrated").sum().row(0)
-    evidence = (
-        f"Over {tests['n_years'].to_numpy().max()} years, {published} of {tests.height} tests reject a common"
-        f" b as published, and {calibrated} against {settings.simulations:,} catalogs simulated with one."
+def _b_varies(tables: dict[str, pl.DataFrame], level: float) -> Claim:
+    by_year = tables["b_contrast"]["period"][0] == "year"
+    name, question = "b_varies", f"Does b vary {'from year to year' if by_year else 'in time'}?"
+    tests = tables["b_contrast"].drop_nulls("p").sort("p")
+    p, count, allowance, adjusted = bonferroni(tests["p"])
+    if adjusted is None:
+        evidence = f"Fewer than two periods have {MIN_EVENTS} events above their thresholds."
+        return Claim(
+            name, question, None, "Can't tell whether b varies: too few events.", evidence, n_tests=0
+        )
+    clearest = tests.row(0, named=True)
+    values = (
+        tables["b_value"]
+        .filter(method=METHOD, mc=clearest["mc"], period=clearest["period"])["b"]
+        .drop_nulls()
     )
-    if adjusted is None or count / (settings.simulations + 1) >= level:
-        supported, verdict = None, f"Can't tell whether b varies: {tests.height} tests need more simulations."
-    elif supported := adjusted < level:
-        verdict = "Yes, b varies more than by chance; but changing completeness can mimic a change in b."
+    evidence = (
+        f"The preferred b was compared over {clearest['n_groups']} periods, and across each date between them"
+    )
+    evidence += f"; it runs from {min(values):.2f} to {max(values):.2f}." if len(values) > 1 else "."
+    if "b_test" in tables:
+        published = tables["b_test"].filter(pl.col("test") != "paired_t").drop_nulls("p_published")
+        evidence += (
+            f" As published, {published['significant_published'].sum()} of {published.height} tests reject a"
+            " common b; changing completeness fools those."
+        )
+    if adjusted >= level:
+        supported, verdict = (
+            False,
+            "No, b differs no more than chance allows, once missed events are allowed for.",
+        )
+    elif clearest["follows_types"]:
+        supported, verdict = None, f"Can't tell: {TYPES_CHANGE}"
     else:
-        verdict = "No, the yearly b-values differ no more than chance allows."
+        supported = True
+        verdict = (
+            "Yes, by more than chance or changing completeness would give; an unmarked change of"
+            " scale would too."
+        )
     return Claim(name, question, supported, verdict, evidence, p, count, allowance, adjusted)
+
+
+def _b_changes(rows: pl.DataFrame, n_dates: int, level: float) -> Claim:
+    """One date's rows, one for each Mc."""
+    date: datetime = rows["split_time"][0]
+    subject = f"{date:%Y-%m-%d}" if date.time() == time.min else f"{date:%Y-%m-%d %H:%M:%S}"
+    name, question = "b_changes", f"Does b change at {subject}?"
+    tested = rows.drop_nulls("p_preferred").sort("p_preferred")
+    if tested.is_empty():
+        verdict = "Can't tell: too few events on one side."
+        evidence = f"Each side needs {MIN_GROUP_EVENTS} events above their thresholds."
+        return Claim(name, question, None, verdict, evidence, n_tests=0, subject=subject)
+    p, count, allowance, adjusted = bonferroni(
+        [*tested["p_preferred"], *[1.0] * (tested.height * (n_dates - 1))]
+    )
+    row = tested.row(0, named=True)
+    first, second = (
+        f"{row[f'b_preferred_{side}'] or float('nan'):.2f} ± {row[f'b_std_{side}'] or float('nan'):.2f}"
+        for side in ("first", "second")
+    )
+    evidence = (
+        f"At Mc {row['mc']}, {row['n_used_first']:,} events before and {row['n_used_second']:,} after"
+        " pass their thresholds."
+    )
+    if row["p_published"] is not None:
+        evidence += (
+            f" Utsu's test on Aki's b ({row['b_first']:.2f}, then {row['b_second']:.2f}) has p ="
+            f" {row['p_published']:.2g},"
+            " but the events lost after a large shock fool it."
+        )
+    if adjusted is None or adjusted >= level:
+        supported, verdict = (
+            False,
+            f"No: {first} before and {second} after differ no more than chance allows.",
+        )
+    elif row["follows_types"]:
+        supported, verdict = None, f"Can't tell ({first} before, {second} after): {TYPES_CHANGE}"
+    else:
+        supported, verdict = (
+            True,
+            f"Yes, from {first} to {second}, if the date was chosen without looking at b.",
+        )
+    return Claim(name, question, supported, verdict, evidence, p, count, allowance, adjusted, subject)

@@ -11,10 +11,12 @@ from quakehouse.analytics.intervals import ThresholdSeries
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
 from quakehouse.studies.analyses.contract import Outcome, Plan
 from quakehouse.studies.analyses.iop.fits import fit_threshold
+from quakehouse.studies.analyses.iop.preferred import Record, preferred_recurrence
 from quakehouse.studies.analyses.iop.scaling import Question, Range, scale_up
 from quakehouse.studies.analyses.iop.series import choose_series
 from quakehouse.studies.analyses.iop.settings import IopSettings
 from quakehouse.studies.analyses.iop.summary import summarise
+from quakehouse.studies.analyses.periods import cut_period
 from quakehouse.studies.selection.selection import Selection
 
 YEAR = timedelta(days=DAYS_PER_YEAR)
@@ -38,7 +40,8 @@ def plan(settings: IopSettings, selection: Selection) -> Plan:
     ranges = _ranges(settings, fitted, notes)
     magnitudes = _magnitudes(settings, fitted, float(events["magnitude"].to_numpy().max()), notes)
     horizons = sorted(settings.horizon_years or _default_horizons((as_of - fitted[-1].start) / YEAR))
-    question = Question(_waits(events, magnitudes, selection.start, as_of), horizons, as_of)
+    covered_days = cut_period(selection, "all", selection.start, selection.end).covered_days
+    question = Question(_waits(events, magnitudes, selection.start, as_of), horizons, as_of, covered_days)
     parameters = settings.model_dump() | {
         "decluster": settings.decluster.label if settings.decluster else "none",
         "thresholds": [one.threshold for one in series],
@@ -52,6 +55,14 @@ def plan(settings: IopSettings, selection: Selection) -> Plan:
     tasks = [partial(fit_threshold, one, settings.simulations, selection.seed) for one in series]
     tasks += [
         partial(scale_up, fitted, ranges, question, settings.bootstraps, selection.seed),
+        partial(
+            preferred_recurrence,
+            Record.of(selection, magnitudes[0]),
+            magnitudes,
+            horizons,
+            as_of,
+            selection.seed,
+        ),
         partial(report_holes, selection.holes),
     ]
     return Plan(parameters, tasks, summarise, notes)

@@ -33,6 +33,7 @@ class Question:
     waits: pl.DataFrame
     horizon_years: list[float]
     as_of: datetime
+    covered_days: float  # In which n_observed was counted.
 
 
 def scale_up(
@@ -43,11 +44,11 @@ def scale_up(
     try:
         outcomes, models = zip(*(_unify(group, group is members[-1]) for group in members), strict=True)
     except InsufficientData as error:
-        return Outcome(notes=[f"There is no unified fit, and so no recurrence probability. {error}"])
+        return Outcome(notes=[f"There is no unified fit, and so none of its probabilities. {error}"])
     rate_table, rates = _rates(series, question.waits["magnitude"].to_numpy())
-    asked = question.waits.with_columns(rate_per_day=rates, as_of=question.as_of).join(
-        pl.DataFrame({"horizon_years": question.horizon_years}), how="cross", maintain_order="left_right"
-    )
+    asked = question.waits.with_columns(
+        rate_per_day=rates, as_of=question.as_of, n_expected=rates * question.covered_days, preferred=False
+    ).join(pl.DataFrame({"horizon_years": question.horizon_years}), how="cross", maintain_order="left_right")
     rng = task_generator(seed, "iop", "recurrence")
     recurrence = pl.concat(
         _recurrence(asked, model, series, ranges[-1], bootstraps, rng) for model in models[-1]

@@ -7,6 +7,7 @@ import polars as pl
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
+from quakehouse.studies.analyses.iop.preferred import DISTRIBUTION
 
 MANY_ZEROS = 0.01
 MIN_OBSERVED = 3
@@ -28,9 +29,11 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     # Without its shortest intervals, even a Poisson process looks regular.
     seems_regular = pl.col("threshold").is_in(coarse.to_list()) & (pl.col("shape") > 1)
     testable = outcome.tables["iop_fit"].filter(~seems_regular)
-    outcome.tables["claims"] = claim_rows(_gamma_claim(testable))
-    if "recurrence" in outcome.tables:
-        outcome.summary = _recurrence_sentence(outcome.tables["recurrence"])
+    claims = outcome.tables["claims"]
+    outcome.tables["claims"] = pl.concat([claims, claim_rows(_gamma_claim(testable))], how="diagonal_relaxed")
+    outcome.summary = _recurrence_sentence(outcome.tables["recurrence"].filter(distribution=DISTRIBUTION))
+    if claims.filter(claim="recurrence_matches_record", supported=False).height:
+        outcome.summary += " Not all such figures match the record; see the finding."
     return outcome
 
 
@@ -59,19 +62,23 @@ def _gamma_claim(fits: pl.DataFrame) -> Claim:
 
 def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
     """The largest magnitude that the record can vouch for, at the horizon whose outcome is most open."""
-    seen = recurrence.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
-    magnitude = seen.max() if len(seen) else recurrence["magnitude"].min()
-    rows = recurrence.filter(magnitude=magnitude, distribution="gamma")
+    given = recurrence.filter("preferred")
+    if given.is_empty():
+        return f"No long-term probability is given. {recurrence['reason'][0]}"
+    seen = given.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
+    rows = given.filter(magnitude=seen.max() if len(seen) else given["magnitude"].min())
     row = rows.sort((pl.col("probability") - 0.5).abs(), "horizon_years").row(0, named=True)
     years = f"{row['horizon_years']:g} year" + "s" * (row["horizon_years"] != 1)
-    chance, low, high, poisson = (
-        _percent(row["probability" + end]) for end in ("", "_low", "_high", "_poisson")
+    chance, low, high = (_percent(row["probability" + end]) for end in ("", "_low", "_high"))
+    interval = "" if low == high else f" ({low} to {high})"
+    sentence = (
+        f"The chance of M ≥ {row['magnitude']} within {years} of {row['as_of']:%Y-%m-%d} is"
+        f" {chance}{interval}."
+        f" It counts independent earthquakes, not their aftershocks; the record has {row['n_observed']}."
     )
-    interval = "" if low == high else f"{low} to {high}; "
-    return (
-        f"The unified gamma gives M ≥ {row['magnitude']} within {years} of {row['as_of']:%Y-%m-%d}"
-        f" a chance of {chance} ({interval}plain Poisson {poisson})."
-    )
+    if withheld := recurrence["reason"].drop_nulls().to_list():
+        sentence += f" {len(withheld)} of {recurrence.height} figures are withheld. {withheld[0]}"
+    return sentence
 
 
 def _percent(probability: float) -> str:

@@ -10,6 +10,7 @@ import polars as pl
 from pydantic import Field, PositiveFloat
 
 from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.b_value import Excesses
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
 from quakehouse.analytics.magnitudes import at_least
@@ -25,6 +26,8 @@ from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import MAX_DRAWS, Analysis, Outcome, Plan, concatenate
 from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
+from quakehouse.studies.analyses.p_value.settings import WANTED_EVENTS, PValueSettings
+from quakehouse.studies.analyses.p_value.verdict import finish
 from quakehouse.studies.analyses.periods import Period, cut_period, to_frame, with_constants
 from quakehouse.studies.definition.settings import Magnitude, OneOrMore, Section, Time
 from quakehouse.studies.selection.selection import Selection
@@ -32,38 +35,12 @@ from quakehouse.studies.selection.selection import Selection
 ANCHORS = 3
 WINDOWS = 12
 PAPER_DAYS = 30
-# A sparse catalog's default windows are lengthened until the longest expects this many events.
-WANTED_EVENTS = 100
 MODERATE_ABOVE_MC = 1.5
 ANOMALY_LEVEL = 0.05
 
 
-class PValueSettings(Section):
-    """Whether the Gutenberg–Richter law is plausible in windows before a date."""
-
-    before: OneOrMore[Time] | None = None
-    """When the windows end; a date means 00:00 UTC. Default: the days of the three largest mainshocks."""
-    days: OneOrMore[Annotated[int, Field(gt=0, le=100_000)]] | None = None
-    """Lengths of the windows. Default: 30, 60, ... 360, or multiples of these for a sparse catalog."""
-    methods: OneOrMore[PlausibilityMethod] = Field(default=["C+KS", "A+KS", "A+G"])
-    """The estimator of b (Clauset or Aki) with the misfit (K–S or goodness of fit)."""
-    mc: Magnitude | None = None
-    """A fixed Mc. Default: searched in each window and each synthetic set."""
-    simulations: Annotated[int, Field(ge=1, le=MAX_DRAWS)] = 2500
-    """Synthetic sets for each p-value."""
-    max_residual: Annotated[float, Field(gt=0, lt=1)] = MAX_RESIDUAL
-    """A+G takes the first candidate whose residual is under this: 0.1 or 0.05."""
-    min_events: Annotated[int, Field(ge=2)] = MIN_EVENTS
-    """Fewest events that a candidate for Mc must leave."""
-    a_days: PositiveFloat = 30
-    """The a-value counts events in this many days."""
-    a_magnitude: Magnitude = 2.0
-    """The a-value counts events from this magnitude."""
-    moderate_magnitude: Magnitude | None = None
-    """Activation and quiescence count events from this magnitude. Default: 1.5 above the catalog's Mc."""
-
-
 def plan(settings: PValueSettings, selection: Selection) -> Plan:
+    asks_windows = (settings.before, settings.days, settings.mc) != (None, None, None)
     lengths = settings.days or _default_days(selection)
     ends, notes = _settle_ends(settings, selection, max(lengths))
     windows = [(end, days) for end in ends for days in lengths]
@@ -87,7 +64,14 @@ def plan(settings: PValueSettings, selection: Selection) -> Plan:
     spans = [(period.start, period.end) for period in periods]
     notes += selection.hole_notes(spans, "the windows over it hold fewer days (covered_days)")
     tasks = [partial(_fit_window, period, selection.step, settings, selection.seed) for period in periods]
-    return Plan(settings.model_dump() | {"step": selection.step}, tasks, partial(_finish, settings), notes)
+    span = selection.complete_start, selection.end
+    tasks.append(partial(_fit_whole, selection.excesses(), *span, settings, selection.seed))
+    return Plan(
+        settings.model_dump() | {"step": selection.step},
+        tasks,
+        partial(finish, settings, asks_windows),
+        notes,
+    )
 
 
 def _window(selection: Selection, end: datetime, days: int) -> Period:
@@ -155,6 +139,20 @@ def _fit_window(window: Period, step: float, settings: PValueSettings, seed: int
     return Outcome({"p_value": to_frame(rows)} | ({"p_value_curve": pl.concat(curves)} if curves else {}))
 
 
+def _fit_whole(
+    excesses: Excesses, start: datetime, end: datetime, settings: PValueSettings, seed: int
+) -> Outcome:
+    """Excesses, not magnitudes: so many events would reject the law for the least loss after a shock."""
+    options = settings.model_dump(include={"simulations", "min_events"}) | {
+        "rng": task_generator(seed, "p_value")
+    }
+    fit = plausibility(excesses.steps * excesses.step, "A+KS", mc=0.0, step=excesses.step, **options)
+    row = {"start_time": start, "end_time": end, "mc": excesses.mc, "n_used": excesses.steps.size}
+    return Outcome(
+        {"p_value_whole": to_frame([row | {"statistic": fit.statistic, "p": fit.p, "reason": fit.reason}])}
+    )
+
+
 def _curve(magnitudes: FloatArray, fit: Plausibility, step: float) -> pl.DataFrame:
     histogram = Histogram.of(magnitudes, step)
     return compare_counts(magnitudes, fit, histogram.magnitudes[:: histogram.tenth], step=step)
@@ -175,57 +173,6 @@ def _moderate_events(
 def _bias_note(fit: Plausibility, step: float) -> str:
     excess = fit.b * np.log(10) * step / 2
     return f"Clauset's b ignores rounding: at step {step} it is {excess:.0%} above Aki's."
-
-
-def _finish(settings: PValueSettings, parts: list[Outcome]) -> Outcome:
-    outcome = concatenate(parts)
-    rows = outcome.tables["p_value"]
-    fits = rows.drop_nulls("p")
-    if fits.is_empty():
-        raise InsufficientData(f"No window can be fitted. {rows.sort('n_total')['reason'][-1]}")
-    outcome.tables["p_value_summary"] = (
-        pl.concat([fits, fits.with_columns(method=pl.lit("all"))])
-        .group_by("method", maintain_order=True)
-        .agg(
-            n_fits=pl.len(),
-            n_plausible=pl.col("plausible").sum(),
-            n_plausible_thin_tail=(pl.col("plausible") & pl.col("thin_tail")).sum(),
-            correlation=pl.when(pl.len() > 2).then(pl.corr("p", "b_std")),
-        )
-    )
-    _, total, plausible, thin, _ = outcome.tables["p_value_summary"].row(-1)
-    caveat = f", {thin} of them on a tail too thin to tell" if thin else ""
-    outcome.summary = (
-        f"The Gutenberg–Richter law is plausible (p ≥ 0.1) in {plausible} of {total} fits{caveat}."
-    )
-    outcome.tables["claims"] = claim_rows(_law_plausible(fits, settings))
-    return outcome
-
-
-def _law_plausible(fits: pl.DataFrame, settings: PValueSettings) -> Claim:
-    """Any window can reject the law. Support must come from the longest windows, which hold the others."""
-    method = next(name for name in ("A+KS", "C+KS", "A+G") if name in settings.methods)
-    fits = fits.filter(method=method).with_columns(solid=pl.col("plausible") & ~pl.col("thin_tail"))
-    longest = fits.filter(pl.col("days") == pl.col("days").max().over("end_time"))
-    # Counting the observed set keeps a p of zero from passing any allowance.
-    p, count, allowance, adjusted = bonferroni(
-        (fits["p"] * settings.simulations + 1) / (settings.simulations + 1)
-    )
-    if adjusted is not None and adjusted < PLAUSIBLE_FROM:
-        end, days = fits.sort("p", "days", maintain_order=True)["end_time", "days"].row(0)
-        supported, verdict = False, f"No, the law is rejected in the {days} days before {end:%Y-%m-%d}."
-    elif longest["solid"].sum() > longest.height / 2:
-        supported, verdict = True, "Yes, the law is plausible, which doesn't rule out other laws."
-    elif longest["thin_tail"].any():
-        supported, verdict = None, "Can't tell: the law fits tails too thin to reject anything."
-    else:
-        supported, verdict = None, "Can't tell: the law fits poorly, but chance could explain that."
-    evidence = (
-        f"By {method}, p ≥ 0.1 on a tail that isn't thin in {fits['solid'].sum()} of {count} windows, and in"
-        f" the longest window before {longest['solid'].sum()} of {longest.height} dates."
-    )
-    question = "Is the Gutenberg–Richter law plausible?"
-    return Claim("law_plausible", question, supported, verdict, evidence, p, count, allowance, adjusted)
 
 
 ANALYSIS = Analysis("p_value", PValueSettings, plan)

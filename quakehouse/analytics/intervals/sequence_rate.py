@@ -1,0 +1,121 @@
+"""The chance of a large earthquake, from the rate of the sequences that reached its size.
+
+Small earthquakes say little of large ones: they cluster, and their law bends down somewhere. So only the
+largest sequences are used, and the bend is left unknown.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv, softmax
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, as_days, as_floats
+from quakehouse.analytics.geometry import distance_km
+from quakehouse.analytics.magnitudes import TOLERANCE, at_least
+from quakehouse.analytics.omori import OmoriLaw
+from quakehouse.errors import InputError
+
+SEQUENCE_DAYS = 30.0
+LEAST_REACH_KM = 100.0
+DRAWS = 4000
+B_VALUES, B_PRIOR = np.arange(0.3, 2.5, 0.04), (1.0, 0.25)
+CORNERS_ABOVE_BASE = np.arange(0.0, 4.01, 0.1)
+# Reasenberg and Jones's law for an average sequence: about a third of M6.6 shocks have an M5 on days 1 to 8.
+GENERIC_AFTERSHOCKS = OmoriLaw(k=10**-2.3, c_days=0.02, omori_p=1.0)
+RECENT_DAYS = 365.0
+
+
+@dataclass(frozen=True)
+class SequenceChance:
+    rate_per_year: float  # Of the sequences that reach the magnitude.
+    probability: float  # Of at least one within the horizon, averaged over what the rate may be.
+    probability_low: float  # The 95% interval.
+    probability_high: float
+
+
+def sequence_heads(
+    times: ArrayLike,
+    longitudes: ArrayLike,
+    latitudes: ArrayLike,
+    magnitudes: ArrayLike,
+    *,
+    days: float = SEQUENCE_DAYS,
+) -> BoolArray:
+    """Which events have no larger one, nor an earlier equal, within `days` and 100 km or two ruptures."""
+    order = np.argsort(as_days(times), kind="stable")
+    t, x, y, size = (
+        as_days(times)[order],
+        *(as_floats(column)[order] for column in (longitudes, latitudes, magnitudes)),
+    )
+    reach_km = np.maximum(LEAST_REACH_KM, 2 * 10 ** (0.59 * size - 2.44))  # Wells and Coppersmith
+    is_head = np.ones(t.size, dtype=bool)
+    for direction in (-1, 1):
+        rows = np.flatnonzero(is_head)
+        others = rows
+        while rows.size:
+            others = others + direction
+            inside = (others >= 0) & (others < t.size)
+            inside[inside] = np.abs(t[others[inside]] - t[rows[inside]]) <= days
+            rows, others = rows[inside], others[inside]
+            beaten = size[others] > size[rows] + direction * TOLERANCE
+            one, other = rows[beaten], others[beaten]
+            beaten[beaten] = distance_km(x[one], y[one], x[other], y[other]) <= reach_km[other]
+            is_head[rows[beaten]] = False
+            rows, others = rows[~beaten], others[~beaten]
+    return is_head[np.argsort(order)]
+
+
+def sequence_chance(
+    largest: ArrayLike,
+    years: float,
+    base_magnitude: float,
+    magnitude: float,
+    horizon_years: float,
+    *,
+    step: float = 0.1,
+    rng: np.random.Generator | int = 0,
+) -> SequenceChance:
+    """The chance that a sequence reaches `magnitude`, from the `largest` event of each in `years`.
+
+    Those from `base_magnitude` up give a steady rate, with Jeffreys' prior. The share of them that goes
+    further follows a tapered law whose b and corner are averaged over what the data allow.
+    """
+    if not (years > 0 and horizon_years >= 0 and at_least(magnitude, base_magnitude)):
+        raise InputError(
+            "Give a record and a horizon above zero, and a magnitude of at least base_magnitude."
+        )
+    excess = as_floats(largest)[at_least(largest, base_magnitude)] - base_magnitude
+    generator, shares = np.random.default_rng(rng), (np.arange(DRAWS) + 0.5) / DRAWS
+    rates = gammaincinv(excess.size + 0.5, shares) / years
+    if magnitude > base_magnitude + TOLERANCE:
+        b, corner = (grid.ravel()[:, None] for grid in np.meshgrid(B_VALUES, CORNERS_ABOVE_BASE))
+        levels, counts = np.unique(excess, return_counts=True)
+        lower, upper = (_log_survival(edge, b, corner) for edge in (levels, levels + step))
+        log_likelihood = (lower + np.log(-np.expm1(upper - lower))) @ counts
+        weights = softmax(log_likelihood - 0.5 * ((b[:, 0] - B_PRIOR[0]) / B_PRIOR[1]) ** 2)
+        drawn = generator.permutation(
+            np.minimum(np.searchsorted(np.cumsum(weights), shares), weights.size - 1)
+        )
+        rates *= np.exp(_log_survival(magnitude - base_magnitude, b[drawn, 0], corner[drawn, 0]))
+    chances = -np.expm1(-rates * horizon_years)
+    low, high = np.quantile(chances, [0.025, 0.975])
+    # Far above the data the mean hangs on a few draws, and could leave the interval.
+    return SequenceChance(
+        float(rates.mean()), float(np.clip(chances.mean(), low, high)), float(low), float(high)
+    )
+
+
+def pending_aftershocks(
+    days_ago: ArrayLike, magnitudes: ArrayLike, magnitude: float, horizon_years: float
+) -> float:
+    """The mean count of aftershocks of this size that the last year's earthquakes have still to give."""
+    ago, size = as_floats(days_ago), as_floats(magnitudes)
+    recent = (ago <= RECENT_DAYS) & (size >= magnitude - 1)
+    counts = GENERIC_AFTERSHOCKS.count(ago[recent], ago[recent] + horizon_years * DAYS_PER_YEAR)
+    return float(counts @ 10 ** (size[recent] - magnitude))
+
+
+def _log_survival(excess: ArrayLike, b: FloatArray, corner: FloatArray) -> FloatArray:
+    """Kagan's taper on moment, with magnitudes counted from the base."""
+    return -np.log(10) * b * excess - 10 ** (-1.5 * corner) * np.expm1(1.5 * np.log(10) * as_floats(excess))

@@ -1,0 +1,68 @@
+"""Whether a rate is steady enough to carry into the future."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc, xlogy
+
+from quakehouse.analytics.arrays import as_days
+from quakehouse.analytics.intervals.series import Holes, recorded_days
+from quakehouse.errors import InsufficientData
+
+MIN_EVENTS = 10
+PARTS, LEAST_PARTS = 12, 2
+# The median absolute difference of two independent standard normal values.
+MEDIAN_DIFFERENCE = 0.954
+
+
+@dataclass(frozen=True)
+class Steadiness:
+    n: int
+    factor: float  # The rate in the stretch that stands out most, over that in the rest of the record.
+    start_days: float  # That stretch, in days since 1970.
+    end_days: float
+    p: float  # Allowing for every stretch tried, and for counts that scatter more than Poisson's.
+    n_tests: int
+    thirds_factor: float  # The busiest third of the record over the quietest, which shows a trend in full.
+
+
+def rate_steadiness(
+    times: ArrayLike, start: datetime | float, end: datetime | float, holes: Holes = ()
+) -> Steadiness:
+    """Cuts the recorded time in twelve, and holds each run of two to ten parts against the rest."""
+    days, period = as_days(times), np.array([as_days(start), as_days(end)])
+    days = days[(days >= period[0]) & (days < period[1])]
+    if days.size < MIN_EVENTS:
+        raise InsufficientData(
+            f"The test of a steady rate needs {MIN_EVENTS} events, and there are {days.size}."
+        )
+    first, last = recorded_days(period, holes)
+    counts, edges = np.histogram(recorded_days(days, holes), PARTS, (first, last))
+    # Successive differences see the scatter of clusters, but hardly a trend or a step.
+    scatter = np.median(np.abs(np.diff(2 * np.sqrt(counts + 3 / 8)))) / MEDIAN_DIFFERENCE
+    # A run that reaches the end is left out: it is the mirror of one from the start.
+    opens, closes = np.triu_indices(PARTS, LEAST_PARTS)
+    opens, closes = (edge[closes - opens <= PARTS - LEAST_PARTS] for edge in (opens, closes))
+    totals = np.r_[0, np.cumsum(counts)]
+    inside, share = totals[closes] - totals[opens], (closes - opens) / PARTS
+    outside = days.size - inside
+    ratios = 2 * (
+        xlogy(inside, inside / share / days.size) + xlogy(outside, outside / (1 - share) / days.size)
+    )
+    best = int(np.argmax(ratios))
+    p = min(1.0, ratios.size * float(chdtrc(1, max(ratios[best], 0) / max(1, scatter**2))))
+    factor = (inside[best] + 0.5) / share[best] / ((outside[best] + 0.5) / (1 - share[best]))
+    clock = np.linspace(period[0], period[1], 1000)
+    stretch = np.interp(edges[[opens[best], closes[best]]], recorded_days(clock, holes), clock)
+    thirds = counts.reshape(3, -1).sum(axis=1) + 0.5
+    return Steadiness(
+        days.size,
+        float(factor),
+        float(stretch[0]),
+        float(stretch[1]),
+        p,
+        ratios.size,
+        float(thirds.max() / thirds.min()),
+    )

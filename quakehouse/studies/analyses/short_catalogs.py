@@ -1,0 +1,21 @@
+"""What the default study leaves out on a sequence or a swarm of days or months."""
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.selection.selection import Selection
+
+SHORT_YEARS = 2
+NEEDING_YEARS = ("pi", "ttf")
+
+
+def is_short(selection: Selection) -> bool:
+    return (selection.end - selection.start).days < SHORT_YEARS * DAYS_PER_YEAR
+
+
+def refuse_by_default(analysis: str, selection: Selection) -> InsufficientData | None:
+    days = (selection.end - selection.start).days
+    if analysis in NEEDING_YEARS and is_short(selection):
+        return InsufficientData(
+            f"It needs years of catalog, and there are {days:,} days; [{analysis}] asks for it anyway."
+        )
+    return None
