@@ -8,7 +8,7 @@ import numpy as np
 from quakehouse.analytics.triggering.events import Events
 from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
 from quakehouse.analytics.triggering.fitting.bfgs import climb
-from quakehouse.analytics.triggering.fitting.coordinates import Coordinates
+from quakehouse.analytics.triggering.fitting.coordinates import SPREAD, Coordinates
 from quakehouse.analytics.triggering.fitting.exposure import Exposure
 from quakehouse.analytics.triggering.fitting.likelihood import Height, Likelihood
 from quakehouse.analytics.triggering.pairs import PairSampler
@@ -68,7 +68,9 @@ def ascend(
         if stage is FAIR and coordinates.refined:
             freer = replace(likelihood, coordinates=coordinates)
             higher, _ = climbed(freer, stage.tolerance)
-            if higher.value - top.value > LEAST_REFINEMENT_GAIN:
+            # Refinements that run to their bounds stand in for something else, such as a missing mainshock.
+            pinned = np.count_nonzero(~coordinates.inside(higher.point)[SPREAD:])
+            if higher.value - top.value > LEAST_REFINEMENT_GAIN and pinned < 2:
                 likelihood, top, point = freer, higher, higher.point
         parameters, rates = plain.parameters(point), top.background + top.triggered
     return top, converged, likelihood.coordinates

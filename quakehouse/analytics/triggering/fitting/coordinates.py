@@ -5,7 +5,7 @@ from math import expm1, log, log1p, log10, pi
 
 import numpy as np
 
-from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.arrays import BoolArray, FloatArray
 from quakehouse.analytics.triggering.parameters import LN_10, Parameters
 
 NAMES = tuple(field.name for field in fields(Parameters))
@@ -64,6 +64,10 @@ class Coordinates:
     @property
     def upper(self) -> FloatArray:
         return self._table[:, 2]
+
+    def inside(self, point: FloatArray) -> BoolArray:
+        """Which coordinates are on neither bound."""
+        return (self.lower < point) & (point < self.upper)
 
     def parameters(self, point: FloatArray) -> Parameters:
         mu, productivity, alpha, c, omega, taper, d, gamma, log_rho, *refinements = point.tolist()

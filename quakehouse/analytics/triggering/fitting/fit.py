@@ -70,7 +70,7 @@ def fit_etas(
     density = np.full(targets.size, 1 / area) if search is None else search.density[first:]
     untriggered = np.log(density * targets.size / exposure.background_days).sum() - targets.size
     triggers = bool(top.value - untriggered > LEAST_GAIN)
-    free = (coordinates.lower < top.point) & (top.point < coordinates.upper)
+    free = coordinates.inside(top.point)
     at_bounds = np.array(NAMES)[~free & (coordinates.lower < coordinates.upper)]
     spread = covariance(top.information, free if triggers else np.arange(free.size) == MU)
     return EtasFit(

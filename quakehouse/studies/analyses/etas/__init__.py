@@ -43,12 +43,13 @@ def plan(settings: EtasSettings, selection: Selection) -> Plan:
 
 
 def _default_test_start(design: Design) -> float:
-    """The last fifth of the time, but no more than half of the events; none if the fit needs them all."""
+    """The last fifth of the time, but from a tenth to half of the events; none if the fit needs them all."""
     days = design.events.days[design.events.count_before(design.start) :]
     if days.size < MIN_EVENTS + MIN_TEST_EVENTS:
         return design.end
     by_time = design.end - TEST_SHARE * (design.end - design.since)
-    return float(np.clip(by_time, days[max(days.size // 2, MIN_EVENTS)], days[-MIN_TEST_EVENTS]))
+    earliest, latest = max(days.size // 2, MIN_EVENTS), -max(days.size // 10, MIN_TEST_EVENTS)
+    return float(np.clip(by_time, days[earliest], days[latest]))
 
 
 def examine(design: Design, test_start: float, ids: pl.Series) -> Outcome:
