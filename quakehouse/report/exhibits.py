@@ -3,11 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from textwrap import dedent
+from typing import TYPE_CHECKING
 
 import polars as pl
-from duckdb import DuckDBPyConnection
 
 from quakehouse.warehouse.storage.quoting import literal
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 Draw = Callable[..., None]
 
@@ -23,7 +26,7 @@ class Exhibit:
         """The queries as they are both run and shown."""
         return [dedent(query).strip().replace("$study", literal(study)) for query in self.queries]
 
-    def fetch(self, connection: DuckDBPyConnection, study: str) -> list[pl.DataFrame]:
+    def fetch(self, connection: "DuckDBPyConnection", study: str) -> list[pl.DataFrame]:
         """One frame a query, or none if there is nothing to show."""
         first, *others = self.sql(study)
         rows = connection.sql(first).pl()
@@ -35,6 +38,15 @@ class Chart(Exhibit):
     name: str
     draw: Draw
     """Takes an empty figure, then one frame a query."""
+    each: str | None = None
+    """A column of every query. One figure is drawn for each of its values."""
+
+    def parts(self, frames: list[pl.DataFrame]) -> dict[str | None, list[pl.DataFrame]]:
+        """The frames of each figure, by its value of `each`."""
+        if self.each is None:
+            return {None: frames}
+        values = frames[0][self.each].unique(maintain_order=True)
+        return {value: [frame.filter(pl.col(self.each) == value) for frame in frames] for value in values}
 
 
 @dataclass(frozen=True)
@@ -45,11 +57,13 @@ class Section:
     charts: list[Chart] = field(default_factory=list)
     tables: list[Exhibit] = field(default_factory=list)
 
-    def chart(self, title: str, reading: str, *queries: str) -> Callable[[Draw], Draw]:
+    def chart(
+        self, title: str, reading: str, *queries: str, each: str | None = None
+    ) -> Callable[[Draw], Draw]:
         """Adds the decorated function as a chart. The function's name is the figure's public name."""
 
         def add(draw: Draw) -> Draw:
-            self.charts.append(Chart(title, reading, queries, draw.__name__, draw))
+            self.charts.append(Chart(title, reading, queries, draw.__name__, draw, each))
             return draw
 
         return add

@@ -73,24 +73,23 @@ def save_figures(
         for study in chosen:
             destination = make_folder(Path(folder).expanduser() / folders[study["study"]])
             for chart in CHARTS.values():
-                if frames := chart.fetch(connection, study["study"]):
-                    paths.append(destination / f"{chart.name}.{format}")
+                found = chart.fetch(connection, study["study"])
+                parts = chart.parts(found) if found else {}
+                stems = file_stems(map(str, parts))
+                for part, frames in parts.items():
+                    name = chart.name if part is None else f"{chart.name}-{stems[str(part)]}"
+                    paths.append(destination / f"{name}.{format}")
                     with writing(paths[-1]) as draft:
                         figure = _titled(chart, frames, study)
                         figure.savefig(draft, format=format, dpi=PRINT_DPI, metadata=METADATA[format])
     return paths
 
 
-def draw(chart: Chart, frames: list[pl.DataFrame]) -> Figure:
-    """The bare figure. Call it, and save the figure, inside `styled()`."""
+def _titled(chart: Chart, frames: list[pl.DataFrame], study: Row) -> Figure:
+    """Call it, and save the figure, inside `styled()`."""
     figure = NotebookFigure(layout="constrained")
     chart.draw(figure, *frames)
     finish(figure)
-    return figure
-
-
-def _titled(chart: Chart, frames: list[pl.DataFrame], study: Row) -> Figure:
-    figure = draw(chart, frames)
     name = " ".join(study["study"].split())
     # A name in a script that the font lacks would print as boxes.
     is_drawable = set(map(ord, name)) <= get_font(findfont("DejaVu Sans")).get_charmap().keys()

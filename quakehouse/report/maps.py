@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from quakehouse.analytics.geometry import bounding_box
 from quakehouse.report.coastlines import WATER_LEVELS, Extent, Outline, outlines
 from quakehouse.report.style import GREY, INK, WIDE, WIDTH
+from quakehouse.report.wording import degrees_text
 
 SEA, LAND = "#ffffff", "#eeece6"
 LEAST_SPAN_DEG = 0.05
@@ -79,7 +80,9 @@ class Map:
         steps = [1, 3, 6, 10] if east - west > 100 else [1, 2, 5, 10]
         for axis, sides in ((self.axes.xaxis, "WE"), (self.axes.yaxis, "SN")):
             axis.set_major_locator(MaxNLocator(7 if east - west > 180 else 6, steps=steps))
-            axis.set_major_formatter(FuncFormatter(lambda degrees, _, sides=sides: _degrees(degrees, sides)))
+            axis.set_major_formatter(
+                FuncFormatter(lambda degrees, _, sides=sides: degrees_text(degrees, sides))
+            )
 
     def _draw_coasts(self) -> None:
         shores = outlines("gshhs", self.extent)
@@ -117,8 +120,3 @@ def _unseamed(shore: Outline) -> Outline:
     """Breaks the line where the data cuts a land mass in two: along 180°, and along 0° in Antarctica."""
     on_seam = shore[:, 0] % 180 == 0
     return np.insert(shore, np.flatnonzero(on_seam[1:] & on_seam[:-1]) + 1, np.nan, axis=0)
-
-
-def _degrees(degrees: float, sides: str) -> str:
-    wrapped = round((degrees + 180) % 360 - 180, 6)
-    return f"{abs(wrapped):g}°{'' if wrapped % 180 == 0 else sides[int(wrapped > 0)]}"

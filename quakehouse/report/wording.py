@@ -67,6 +67,12 @@ def magnitude_text(magnitude: float) -> str:
     return f"{magnitude:.2f}".removesuffix("0").replace("-", "−")
 
 
+def degrees_text(degrees: float, sides: str) -> str:
+    """`sides` is "WE" or "SN"."""
+    wrapped = round((degrees + 180) % 360 - 180, 6)
+    return f"{abs(wrapped):g}°{'' if wrapped % 180 == 0 else sides[int(wrapped > 0)]}"
+
+
 def event_name(magnitude: float, origin: datetime) -> str:
     return f"M{magnitude:.1f} of {origin.date()}"
 
@@ -121,8 +127,8 @@ def selection_text(applied: dict[str, Any] | None) -> str:
         "min_magnitude": "M ≥ {:g}",
         "max_magnitude": "M ≤ {:g}",
         "quality": "quality {}",
+        "magnitude_type": "magnitude type {}",
     }
     given = {key: value for key, value in (applied or {}).items() if value is not None}
-    if "quality" in given:
-        given["quality"] = ", ".join(given["quality"])
+    given |= {key: ", ".join(given[key]) for key in ("quality", "magnitude_type") if key in given}
     return "; ".join(phrase.format(given[key]) for key, phrase in phrases.items() if key in given)

@@ -45,12 +45,12 @@ def test_every_analysis_has_a_section():
 
 
 def test_a_study_of_everything_shows_every_figure_and_table(page):
-    assert drawn(page) == list(figure_titles())
+    assert list(dict.fromkeys(drawn(page))) == list(figure_titles())
     assert page.xpath("//figure[.//table]/h3/text()") == [t.title for s in SECTIONS for t in s.tables]
 
 
 def test_it_opens_with_the_findings_and_the_health(page, full_store):
-    assert page.xpath("//h2/text()")[:2] == ["Findings", "Catalog health"]
+    assert page.xpath("//h2/text()")[:3] == ["What to know", "Findings", "Catalog health"]
     findings = full_store.sql("SELECT supported, evidence FROM findings ORDER BY run_id, claim, subject")
     shown = page.find_class("finding")
     assert len(shown) == findings.height >= 6
@@ -97,7 +97,7 @@ def test_prediction_is_only_ever_denied(page):
     assert [s for s in sentences if not re.search(r"\b(not?|none|nothing)\b", s, re.IGNORECASE)] == []
 
 
-def test_in_a_browser_it_makes_no_request_logs_no_error_and_fits_a_phone(full_report):
+def test_in_a_browser_it_makes_no_request_logs_no_error_and_fits_a_phone(full_report, page):
     if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
         pytest.skip("Chromium is not on PATH")
     playwright = pytest.importorskip("playwright.sync_api")
@@ -114,7 +114,7 @@ def test_in_a_browser_it_makes_no_request_logs_no_error_and_fits_a_phone(full_re
         tab.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
         assert tab.evaluate("document.documentElement.scrollWidth") == 360
         browser.close()
-    assert len(widths) == len(figure_titles()) and min(widths) > 0
+    assert len(widths) == len(drawn(page)) and min(widths) > 0
     assert [url for url in requests if not url.startswith("data:")] == [full_report.as_uri()]
     assert complaints == []
 

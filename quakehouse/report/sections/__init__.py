@@ -5,10 +5,14 @@ from importlib.util import find_spec
 
 from quakehouse.report.exhibits import Exhibit, Section
 
-ORDER = (
-    *("earthquakes", "forecast", "mc", "b_value", "maps", "profile", "zones", "iop", "rate_change"),
-    *("decluster", "omori", "etas", "p_value", "pi", "ttf"),
-)
+# The page's contents, under their headings.
+PARTS = {
+    "": ("earthquakes", "forecast"),
+    "Magnitudes": ("mc", "b_value", "maps", "profile", "zones"),
+    "Rates and clusters": ("iop", "rate_change", "decluster", "omori", "etas"),
+    "Proposed precursors": ("p_value", "pi", "ttf"),
+}
+ORDER = tuple(name for names in PARTS.values() for name in names)
 SECTIONS: list[Section] = [
     import_module(f"{__name__}.{name}").SECTION for name in ORDER if find_spec(f"{__name__}.{name}")
 ]

@@ -2,9 +2,14 @@
 
 import numpy as np
 import polars as pl
+from matplotlib.artist import allow_rasterization
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import PathCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
+from matplotlib.path import Path
+from matplotlib.transforms import Affine2D
 from numpy.typing import ArrayLike
 
 from quakehouse.report import style
@@ -80,7 +85,10 @@ def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> No
 def depths(figure: Figure, bins: pl.DataFrame) -> None:
     height = bins["bin_km"][0]
     axes = style.plot_area(figure, f"Earthquakes in each {height:g} km", "Depth (km)")
-    axes.barh(bins["from_km"], bins["n"], height, align="edge", color=style.BLUE, ec=style.BLUE, lw=0.3)
+    places = np.round((bins["from_km"].to_numpy() - bins["from_km"][0]) / height).astype(int)
+    counts = np.bincount(places, weights=bins["n"].to_numpy())
+    edges = bins["from_km"][0] + height * np.arange(len(counts) + 1)
+    axes.stairs(counts, edges, orientation="horizontal", fill=True, fc=style.BLUE, ec=style.BLUE, lw=0.5)
     figure.set_figheight(4.1)
     axes.invert_yaxis()
     axes.set_xlim(left=0)
@@ -105,7 +113,7 @@ def depths(figure: Figure, bins: pl.DataFrame) -> None:
 )
 def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> None:
     axes = style.plot_area(figure, "Time (UTC)", "Magnitude")
-    _dots(axes, cells["time"], cells["magnitude"], cells["n"], least_size=2.5)
+    _dots(axes, cells["time"], cells["magnitude"], cells["n"], least_size=4)
     axes.plot(
         largest["time"],
         largest["magnitude"],
@@ -145,6 +153,26 @@ def cumulative_count(figure: Figure, counts: pl.DataFrame) -> None:
     style.whole_numbers(axes.yaxis)
 
 
+class _StampedDots(PathCollection):
+    """Matplotlib draws each dot of a scatter afresh, but stamps the dots of one colour, far faster."""
+
+    @allow_rasterization
+    def draw(self, renderer: RendererBase) -> None:
+        self.update_scalarmappable()
+        colours, points = np.asarray(self.get_facecolor()), np.asarray(self.get_offsets())
+        pen = renderer.new_gc()
+        pen.set_linewidth(0)
+        pen.set_snap(False)
+        pen.set_clip_rectangle(self.get_clip_box())
+        size = Affine2D().scale(renderer.points_to_pixels(np.sqrt(self.get_sizes()[0])))
+        starts = np.flatnonzero(np.r_[True, np.diff(colours, axis=0).any(axis=1)])
+        for colour, run in zip(colours[starts], np.split(points, starts[1:]), strict=True):
+            renderer.draw_markers(
+                pen, self.get_paths()[0], size, Path(run), self.get_offset_transform(), tuple(colour)
+            )
+        pen.restore()
+
+
 def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size: float) -> None:
     dots = axes.scatter(
         x,
@@ -157,6 +185,7 @@ def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size:
         cmap=style.DENSITY,
         norm=LogNorm(1, max(counts[-1], 5)),
     )
+    dots.__class__ = _StampedDots  # `scatter` takes no class, and only it converts times.
     style.colour_bar(axes, dots, "Earthquakes at a dot")
 
 
