@@ -26,7 +26,7 @@ FILES = """
 
 
 def overview(connection: DuckDBPyConnection, study: Row, places: pl.DataFrame | None) -> Row:
-    """The `heading`, the `source`, and `facts`: a label, a value and a remark each. `places` are the map's."""
+    """The `heading`, `source` and `facts` (a label, a value and a remark each). `places` are the map's."""
     name, source = source_text([row["path"] for row in read_rows(connection, FILES, study["catalog"])])
     scales = read_rows(connection, SCALES, study["study"])
     count = "Simulated earthquakes" if study["simulated"] else "Earthquakes"
