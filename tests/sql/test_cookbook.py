@@ -29,6 +29,7 @@ STUDY = {
     "name": "local",
     "catalog": "local",
     "b_value": {"mc": 2.0, "bootstraps": 50},
+    "zones": {"decluster": "none", "completeness": [[2000, 2.0]]},
     "pi": {
         "mc": 2.0,
         "cell_deg": 0.1,
@@ -79,6 +80,14 @@ CHECKS = {
     ),
     "b by year, with its interval": lambda rows: (
         rows["year"].to_list() == [2000, 2001, 2002, 2003] and rows["b"].is_between(1.1, 1.6).all()
+    ),
+    "Truncated Gutenberg–Richter sources for OpenQuake": lambda rows: (
+        rows["region"].to_list() == ["east", "west"]
+        and rows["bValue"].to_list() == pytest.approx([2, 1], rel=0.06)
+        # OpenQuake's rate between two magnitudes is the difference of 10^(a − b M) at them.
+        and [10 ** (a - b * 1.95) for a, b in rows["aValue", "bValue"].rows()]
+        == pytest.approx([500, 537.5], rel=0.01)
+        and rows["maxMag"].to_list() == [7.5, 7.5]
     ),
     "What the data support": lambda rows: {"b_varies", "pi_beats_baseline"} <= set(rows["claim"]),
 }

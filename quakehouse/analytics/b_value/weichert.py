@@ -54,6 +54,11 @@ class Tally:
     event_bins: IntArray  # One a given event; −1 where it isn't counted.
     step: float
 
+    def from_bin(self, first: int) -> "Tally":
+        first = min(first, self.counts.size - 1)
+        event_bins = np.maximum(self.event_bins - first, -1)
+        return Tally(self.magnitudes[first:], self.counts[first:], self.years[first:], event_bins, self.step)
+
 
 def weichert_b(
     times: ArrayLike,

@@ -1,0 +1,111 @@
+"""One source zone's law, its upper end, and its rates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+from numpy.typing import ArrayLike
+from scipy.special import gammaincinv
+
+from quakehouse.analytics.arrays import FloatArray, as_floats
+from quakehouse.analytics.b_value.estimate import Z_95
+from quakehouse.analytics.b_value.weichert import CompletenessRows, Tally, WeichertEstimate, fit_tally, tally
+from quakehouse.analytics.hazard.mmax import MmaxEstimate, kijko_sellevoll
+from quakehouse.analytics.hazard.taper import Corner, fit_corner
+from quakehouse.analytics.magnitudes import detect_step
+
+MIN_EVENTS_FOR_AN_END = 20
+# The upper end is judged by the largest events: a slight bend far below them would swamp it.
+TOP_EVENTS = 500
+BINS_BEYOND = 10
+
+
+@dataclass(frozen=True)
+class ZoneLaw:
+    law: WeichertEstimate
+    largest: float  # Of all the events given, in a complete period or not.
+    mmax: MmaxEstimate | None  # None where the events are too few to say anything.
+    corner: Corner | None
+    rates: pl.DataFrame  # magnitude, n, years, and observed_ and fitted_ per_year, low and high, for M ≥ it
+
+
+def fit_zone(
+    times: ArrayLike,
+    magnitudes: ArrayLike,
+    completeness: CompletenessRows,
+    *,
+    end: datetime | None = None,
+    holes: Sequence[tuple[datetime, datetime]] = (),
+    step: float | None = None,
+    max_magnitude: float | None = None,
+    clusters: ArrayLike | None = None,
+    b_prior: tuple[float, float] | None = None,
+    magnitude_error: float = 0.2,
+) -> ZoneLaw:
+    """`weichert_b`, then Mmax, the corner of a tapered law, and yearly rates, each with a 95% interval.
+
+    `magnitude_error` is the standard error of the largest magnitude. With a stated `max_magnitude`, no end is
+    estimated.
+    """
+    values = as_floats(magnitudes)
+    step = detect_step(values) if step is None else step
+    counted = tally(times, values, completeness, end=end, holes=holes, step=step, max_magnitude=max_magnitude)
+    law = fit_tally(counted, clusters=clusters, b_prior=b_prior)
+    largest = float(np.nanmax(values)) if np.isfinite(values).any() else np.nan
+    above = counted.counts[::-1].cumsum()[::-1]
+    top = counted.from_bin(max(0, int(np.sum(above >= TOP_EVENTS)) - 1))
+    top_law = fit_tally(top)
+    mmax = corner = None
+    if max_magnitude is None and top_law.n >= MIN_EVENTS_FOR_AN_END and not top_law.reason:
+        years = top.years[np.searchsorted(top.magnitudes, largest + step / 2) - 1]
+        # As many events as the years in which the largest couldn't be missed would have held.
+        n = top_law.rate_per_year * years
+        mmax = kijko_sellevoll(
+            largest, n, top_law.mc - step / 2, top_law.b, b_std=top_law.b_std, largest_std=magnitude_error
+        )
+        corner = fit_corner(top)
+    upper_end = mmax.mmax if mmax and np.isfinite(mmax.mmax) else max_magnitude
+    return ZoneLaw(law, largest, mmax, corner, _rates(counted, law, upper_end, clusters))
+
+
+def _rates(
+    counted: Tally, law: WeichertEstimate, upper_end: float | None, clusters: ArrayLike | None
+) -> pl.DataFrame:
+    shown = np.flatnonzero(counted.counts).max(initial=-BINS_BEYOND - 1) + BINS_BEYOND + 1
+    magnitudes, counts, years = counted.magnitudes[:shown], counted.counts[:shown], counted.years[:shown]
+    weights = 1 / np.where(years > 0, years, np.inf)
+    observed = _from_above(counts * weights)
+    variance = _from_above(counts * weights**2)
+    if clusters is not None and shown:
+        used = counted.event_bins >= 0
+        _, cluster = np.unique(np.asarray(clusters)[used], return_inverse=True)
+        cells = cluster * shown + counted.event_bins[used]
+        by_cluster = np.bincount(cells, minlength=(cluster.max() + 1) * shown).reshape(-1, shown)
+        variance = (_from_above(by_cluster * weights) ** 2).sum(axis=0)
+    # A weighted sum of counts is near a scaled Poisson count, whose exact interval this is.
+    scale = np.where(observed > 0, variance / np.maximum(observed, 1e-300), weights)
+    worth = observed / np.maximum(scale, 1e-300)
+
+    share = 10 ** (-law.b * (magnitudes - law.mc))
+    if upper_end is not None:
+        beyond = 10 ** (-law.b * (upper_end + counted.step / 2 - law.mc))
+        share = np.maximum(share - beyond, 0) / (1 - beyond)
+    fitted, factor = law.rate_per_year * share, 10 ** (Z_95 * law.log_rate_std(magnitudes))
+    columns = {
+        "magnitude": magnitudes,
+        "n": _from_above(counts),
+        "years": years,
+        "observed_per_year": observed,
+        "observed_low": scale * np.nan_to_num(gammaincinv(worth, 0.025)),
+        "observed_high": scale * gammaincinv(worth + 1, 0.975),
+        "fitted_per_year": fitted,
+        "fitted_low": fitted / factor,
+        "fitted_high": fitted * factor,
+    }
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def _from_above(values: np.ndarray) -> FloatArray:
+    return values[..., ::-1].cumsum(axis=-1)[..., ::-1]

@@ -1,0 +1,177 @@
+"""One zone's rows of zone_law, zone_completeness, zone_rate and zone_stepp."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, IntArray, as_days, to_datetime
+from quakehouse.analytics.b_value.estimate import Z_95
+from quakehouse.analytics.b_value.weichert import weichert_b
+from quakehouse.analytics.complete_period import CompletenessHistory, completeness_history
+from quakehouse.analytics.hazard import ZoneLaw, fit_zone, safe_table, stepp_curves
+from quakehouse.analytics.hazard.safe_table import Table, later_of, raised_to
+from quakehouse.analytics.magnitudes import round_to_step
+from quakehouse.studies.analyses.contract import Outcome
+from quakehouse.studies.analyses.periods import to_frame, with_constants
+from quakehouse.studies.analyses.zones.settings import ZoneSettings
+from quakehouse.studies.selection.regions import Region
+
+MIN_EVENTS_FOR_A_TABLE = 200
+STEPP_CLASS, STEPP_CLASSES, STEPP_SPANS = 0.5, 6, 30
+
+
+@dataclass(frozen=True)
+class Events:
+    days: FloatArray
+    magnitudes: FloatArray
+    heads: IntArray  # Of each event's cluster.
+    kept: BoolArray
+
+    def take(self, rows: IntArray | BoolArray) -> "Events":
+        # Numbered afresh, so that events elsewhere in the catalog don't change the fingerprint.
+        heads = np.unique(self.heads[rows], return_inverse=True)[1]
+        return Events(self.days[rows], self.magnitudes[rows], heads, self.kept[rows])
+
+
+@dataclass(frozen=True)
+class Frame:
+    """What all zones share."""
+
+    start: datetime
+    end: datetime
+    holes: list[tuple[datetime, datetime]]
+    step: float
+    max_magnitude: float | None
+
+    @property
+    def observation(self) -> dict[str, Any]:
+        return {"end": self.end, "holes": self.holes, "step": self.step}
+
+
+def estimated_table(history: CompletenessHistory, frame: Frame) -> Table:
+    first = float(as_days(frame.start))
+    return raised_to(
+        [(to_datetime(max(since, first)), level) for since, level in history.table], history.best_mc
+    )
+
+
+def regional_b(
+    events: Events, table: Table, frame: Frame, settings: ZoneSettings
+) -> tuple[float, float] | None:
+    """The prior of a sparse zone's b: its mean and standard deviation."""
+    used = events.days[events.kept], events.magnitudes[events.kept]
+    stated = settings.completeness
+    table = _within(stated, frame) if stated else safe_table(*used, table, **frame.observation)
+    law = weichert_b(*used, table, max_magnitude=frame.max_magnitude, **frame.observation)
+    if law.reason or law.n < settings.min_events:
+        return None
+    return law.b, float(np.hypot(law.b_std, settings.b_spread))
+
+
+def fit_region(
+    zone: Region,
+    events: Events,
+    regional_table: Table,
+    prior: tuple[float, float] | None,
+    frame: Frame,
+    settings: ZoneSettings,
+) -> Outcome:
+    row: dict[str, Any] = {
+        "n_total": events.days.size,
+        "decluster": settings.decluster.label if settings.decluster else None,
+        "step": frame.step,
+        "end_time": frame.end,
+    }
+    tables = {"zone_outline": _outline(zone)}
+    if not events.days.size:
+        row |= {"n": 0, "reason": "The zone holds no selected earthquake."}
+    else:
+        used = events.take(events.kept)
+        table, source = _table(zone.name, events, used, regional_table, frame, settings)
+        options: dict[str, Any] = frame.observation | {"max_magnitude": frame.max_magnitude}
+        own = weichert_b(used.days, used.magnitudes, table, **options)
+        fit = fit_zone(
+            used.days,
+            used.magnitudes,
+            table,
+            clusters=None if settings.decluster else used.heads,
+            b_prior=prior if own.n < settings.min_events else None,
+            magnitude_error=settings.magnitude_error,
+            **options,
+        )
+        row |= _law_columns(fit, frame) | {"b_own": own.b, "start_time": table[-1][0]}
+        row["b_all_events"] = weichert_b(events.days, events.magnitudes, table, **options).b
+        starts, magnitudes = zip(*table, strict=True)
+        tables |= {
+            "zone_completeness": with_constants(
+                pl.DataFrame({"magnitude": magnitudes, "start_time": starts}), source=source
+            ),
+            "zone_rate": fit.rates.with_columns(return_period_years=1 / pl.col("fitted_per_year")),
+            "zone_stepp": _stepp(used, table, frame),
+        }
+    tables["zone_law"] = to_frame([row])
+    return Outcome({name: with_constants(rows, region=zone.name) for name, rows in tables.items()})
+
+
+def _table(
+    name: str, events: Events, used: Events, regional_table: Table, frame: Frame, settings: ZoneSettings
+) -> tuple[Table, str]:
+    if stated := (settings.completeness_of or {}).get(name, settings.completeness):
+        return _within(stated, frame), "stated"
+    table, source = regional_table, "borrowed"
+    if events.days.size >= MIN_EVENTS_FOR_A_TABLE:
+        history = completeness_history(events.days, round_to_step(events.magnitudes, frame.step))
+        # A zone's few early events can't show what the network missed, but the whole selection's can.
+        table, source = later_of(estimated_table(history, frame), regional_table), "estimated"
+    return safe_table(used.days, used.magnitudes, table, **frame.observation), source
+
+
+def _within(stated: Table, frame: Frame) -> Table:
+    """Years before the selection hold no event, and must not count as observed."""
+    return raised_to([(max(since, frame.start), magnitude) for since, magnitude in stated], -np.inf)
+
+
+def _law_columns(fit: ZoneLaw, frame: Frame) -> dict[str, Any]:
+    law = fit.law
+    row = {
+        name: getattr(law, name) for name in ("mc", "n", "b", "b_std", "a_annual", "a_std", "rate_per_year")
+    }
+    row |= {"b_low": law.b - Z_95 * law.b_std, "b_high": law.b + Z_95 * law.b_std}
+    row |= {"ab_correlation": law.correlation, "largest_magnitude": fit.largest}
+    if law.reason:
+        return row | {"reason": law.reason if law.n else "No earthquake lies in the zone's complete periods."}
+    row["regional_weight"] = law.prior_weight
+    if fit.mmax is None or fit.corner is None:
+        why = "too few events" if frame.max_magnitude is None else "[select] has a max_magnitude"
+        return row | {"reason": f"No Mmax or corner: {why}."}
+    row |= {"mmax": fit.mmax.mmax, "mmax_std": fit.mmax.mmax_std}
+    row |= {"mmax_low": fit.mmax.low, "mmax_high": fit.mmax.high}
+    row |= {
+        "corner_magnitude": fit.corner.magnitude,
+        "corner_low": fit.corner.low,
+        "corner_high": fit.corner.high,
+    }
+    ends = {"Mmax": fit.mmax.high, "the corner": fit.corner.high}
+    unbounded = " or ".join(name for name, high in ends.items() if np.isinf(high))
+    return row | {"reason": f"The data set no upper bound on {unbounded}." if unbounded else None}
+
+
+def _stepp(events: Events, table: Table, frame: Frame) -> pl.DataFrame:
+    """One class lies under the table's least magnitude, to show what incompleteness looks like."""
+    edges = np.round(table[0][1] + STEPP_CLASS * np.arange(-1, STEPP_CLASSES), 6)
+    longest = float(as_days(frame.end) - as_days(frame.start)) / DAYS_PER_YEAR
+    years = np.geomspace(longest / 50, longest, STEPP_SPANS)
+    rounded = round_to_step(events.magnitudes, frame.step)
+    return stepp_curves(events.days, rounded, edges, years, end=frame.end).filter(pl.col("n") > 0)
+
+
+def _outline(zone: Region) -> pl.DataFrame:
+    rings = zone.rings or []
+    if zone.box and not rings:
+        # Halfway points keep each edge the short way round.
+        across = (zone.box.west + zone.box.width * np.linspace(0, 1, 4)).tolist()
+        rings = [[[x, zone.box.south] for x in across] + [[x, zone.box.north] for x in across[::-1]]]
+    return pl.DataFrame({"rings": [rings]}, schema={"rings": pl.List(pl.List(pl.List(pl.Float64)))})
