@@ -1,0 +1,106 @@
+"""A test of the rate, in words."""
+
+from datetime import datetime
+from math import isfinite
+from typing import Any
+
+from quakehouse.analytics.rate_change import RateChange
+from quakehouse.studies.analyses.claims import LEVEL, Claim
+
+# Scales are seldom off by more, so a change that needs a larger shift is no such artefact.
+LARGEST_SHIFT = 0.5
+
+
+def claim(change: RateChange, is_searched: bool) -> Claim:
+    supported, verdict = _verdict(change, f"{'around' if is_searched else 'on'} {change.split:%Y-%m-%d}")
+    cells = change.nodes["p_adjusted"].drop_nulls()
+    searched = [f"{cells.len():,} cells"] * bool(cells.len()) + ["the dates tried"] * is_searched
+    return Claim(
+        "rate_changes",
+        "Did the rate change at some date?"
+        if is_searched
+        else f"Did the rate change on {change.split:%Y-%m-%d}?",
+        supported,
+        verdict,
+        f"{_counts(change)} p = {change.p_adjusted:.2g} after the allowances; {(cells <= LEVEL).sum():,} of"
+        f" {cells.len():,} cells change beyond chance.",
+        change.p,
+        change.n_tests,
+        f"Bonferroni over the whole area, {' and '.join(searched)}" if searched else "None: one test",
+        change.p_adjusted,
+    )
+
+
+def summary(change: RateChange, start: datetime, is_searched: bool) -> str:
+    date = f"{'The likeliest date is' if is_searched else 'Split at'} {change.split:%Y-%m-%d}"
+    return f"M ≥ {change.mc:g} from {start:%Y-%m-%d}. {date}. {_counts(change)}"
+
+
+def _verdict(change: RateChange, when: str) -> tuple[bool | None, str]:
+    moved, row = "rose" if change.rises else "fell", _row(change)
+    events = f"{'independent ' * change.is_declustered}events of M ≥ {change.magnitude:g}"
+    if change.cause is None and not change.is_declustered:
+        return (
+            None,
+            "Can't tell: no single step stands out, but the events are too crowded to be declustered.",
+        )
+    if change.cause is None:
+        return False, "No: the rate shows no lasting change beyond what clustering and chance would give."
+    if change.cause == "network" and _fades(change):
+        return False, (
+            f"No: the count of small events changes {when}, but not that of M ≥ {change.magnitude:g}, which"
+            " points to a change of the network."
+        )
+    if change.cause == "network":
+        return None, (
+            f"Can't tell: the count changes {when}, but the busier side has smaller events, as after a change"
+            " of the network, and the larger ones don't settle it."
+        )
+    if change.cause == "magnitude_shift":
+        explanation = (
+            f"the count {moved} {when}, but the smallest magnitudes jump by {change.shift:+.2f} then, and"
+            " such a shift of the scale explains it"
+        )
+        if left := (change.nodes["p_adjusted"] <= LEVEL).sum():
+            return None, f"Can't tell: {explanation}, except in {left:,} cells."
+        return False, f"No: {explanation}."
+    if change.cause == "sequence":
+        return None, f"Can't tell: the count {moved} {when}, but as one aftershock sequence would make it."
+    if change.node is not None:
+        node = change.nodes.row(change.node, named=True)
+        place = f"{node['longitude']:g}° east, {node['latitude']:g}° north"
+        return True, f"Yes, locally: the rate of {events} {moved} {when} near {place}."
+    verdict = f"Yes: the rate of {events} {moved} {when}"
+    verdict += f", to {row['ratio']:.2g} times what it was." if row["ratio"] else "."
+    if isfinite(change.mimicking_shift) and abs(change.mimicking_shift) <= LARGEST_SHIFT:
+        verdict += (
+            f" A shift of magnitudes by {change.mimicking_shift:+.1f} would look the same, as the"
+            " catalog is cut at a magnitude."
+        )
+    return True, verdict
+
+
+def _fades(change: RateChange) -> bool:
+    """Whether the larger events show no change, and rule out any that shows at Mc."""
+    small, large = change.by_magnitude.filter(magnitude=change.mc).row(0, named=True), _row(change)
+    if small["ratio"] is None or large["ratio"] is None:
+        return False
+    is_steady = [row["ratio_low"] <= 1 <= row["ratio_high"] for row in (small, large)]
+    return is_steady[1] and (is_steady[0] or not large["ratio_low"] <= small["ratio"] <= large["ratio_high"])
+
+
+def _counts(change: RateChange) -> str:
+    row = _row(change)
+    text = f"{row['n_before']:,} events of M ≥ {change.magnitude:g} before and {row['n_after']:,} after"
+    if row["ratio"]:
+        text += (
+            f", a ratio of rates of {row['ratio']:.2f} ({row['ratio_low']:.2f} to {row['ratio_high']:.2f})"
+        )
+    published = [
+        f"{name} {row[key]:.1f}" for name, key in (("β", "beta"), ("z", "z")) if row[key] is not None
+    ]
+    return f"{text}; as published, {' and '.join(published)}." if published else f"{text}."
+
+
+def _row(change: RateChange) -> dict[str, Any]:
+    return change.by_magnitude.filter(magnitude=change.magnitude).row(0, named=True)
