@@ -18,12 +18,14 @@ from quakehouse.report.studies import Row, read_rows, read_studies, warnings_abo
 from quakehouse.report.svg import Image
 from quakehouse.report.wording import prose, selection_text, table_columns, words
 from quakehouse.report.workers import Studio, open_studio
+from quakehouse.studies.refresh.highlights import read_highlights
 from quakehouse.version import __version__
 from quakehouse.warehouse.output.atomic import writing
 from quakehouse.warehouse.storage.store_file import StoreFile
 
 MAX_TABLE_ROWS = 40
 OPENING_MAP = "epicentres"
+MORE_CRITERIA = ("magnitude_type", "decluster")
 
 
 @dataclass(eq=False)
@@ -74,12 +76,17 @@ def _describe(connection: DuckDBPyConnection, study: Row, studio: Studio) -> Row
     sections = [_section(connection, name, about, runs.get(about.analysis), studio) for about in SECTIONS]
     charts = [shown for section in sections for shown in section["charts"]]
     opening_map = next((shown for shown in charts if shown.exhibit.name == OPENING_MAP), None)
+    # The view is slow and is read twice, so a table of its name stands in for it.
+    connection.execute(
+        "CREATE OR REPLACE TEMP TABLE health AS FROM quakehouse_store.main.health WHERE catalog = ?",
+        [study["catalog"]],
+    )
     return study | {
         **overview(connection, study, opening_map.rows if opening_map else None),
-        "selection": selection_text(study["filter"]),
+        "selection": selection_text((study["filter"] or {}) | {key: study[key] for key in MORE_CRITERIA}),
         "warnings": warnings_about(study),
         "map": opening_map,
-        "highlights": [],
+        "highlights": read_highlights(connection, name),
         "findings": _table(connection, name, FINDINGS),
         "health": _table(connection, name, HEALTH),
         "sections": [section for section in sections if section["run"] or section["charts"]],

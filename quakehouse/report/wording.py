@@ -13,6 +13,9 @@ NAMES = {
     "ks": "Least K–S distance",
     "b_stability": "b-stability",
     "tinti_mulargia": "Tinti–Mulargia",
+    "local_thresholds": "Local thresholds",
+    "etas": "ETAS",
+    "reasenberg_jones": "Reasenberg–Jones",
     "b_positive": "b-positive",
     "b_more_positive": "b-more-positive",
     "gardner_knopoff": "Gardner–Knopoff",
@@ -33,6 +36,8 @@ NAMES_IN_PROSE = {
     "gardner_knopoff": "Gardner–Knopoff",
     "reasenberg": "Reasenberg",
     "aki": "Aki",
+    "local_thresholds": "local thresholds",
+    "reasenberg_jones": "Reasenberg–Jones",
     "omori_p": "Omori's p",
 }
 # Columns of the report's tables that hold our own keys, never a user's text.
@@ -128,7 +133,10 @@ def selection_text(applied: dict[str, Any] | None) -> str:
         "max_magnitude": "M ≤ {:g}",
         "quality": "quality {}",
         "magnitude_type": "magnitude type {}",
+        "decluster": "declustered by {}",
     }
     given = {key: value for key, value in (applied or {}).items() if value is not None}
     given |= {key: ", ".join(given[key]) for key in ("quality", "magnitude_type") if key in given}
+    if "decluster" in given:
+        given["decluster"] = prose(given["decluster"])
     return "; ".join(phrase.format(given[key]) for key, phrase in phrases.items() if key in given)

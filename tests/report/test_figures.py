@@ -44,7 +44,8 @@ def test_a_figure_plots_the_tables_numbers(full_store):
     years = full_store.sql(
         "SELECT b FROM b_value WHERE period = 'year' AND method = 'aki' ORDER BY start_time"
     )
-    assert list(full_store.figure("b_yearly").axes[0].lines[0].get_ydata()) == years["b"].to_list()
+    [line] = [line for line in full_store.figure("b_yearly").axes[0].lines if line.get_label() == "Aki"]
+    assert list(line.get_ydata()) == years["b"].to_list()
 
 
 @pytest.mark.parametrize("name", ["mc_map", "iop_collapse"])

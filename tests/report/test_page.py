@@ -13,8 +13,9 @@ import pytest
 from quakehouse.errors import InputError, StudyError
 from quakehouse.report import figure_titles
 from quakehouse.report.sections import SECTIONS
-from quakehouse.report.wording import table_columns
+from quakehouse.report.wording import prose, table_columns
 from quakehouse.studies.analyses import registry
+from quakehouse.studies.refresh.highlights import read_highlights
 from tests.report.conftest import EVERYTHING, REGION, STUDY
 from tests.support import poisson_catalog
 
@@ -62,6 +63,18 @@ def test_it_opens_with_the_findings_and_the_health(page, full_store):
     )
 
 
+def test_the_first_screen_has_the_highlights_and_every_link_leads_somewhere(page, full_store):
+    with full_store._file.read() as connection:
+        known = read_highlights(connection, STUDY)
+    sentences = [figure.sentence for figure in known.figures] + [
+        finding.verdict for finding in known.findings
+    ]
+    assert len(sentences) >= 5
+    shown = text_of(page.find_class("highlights")[0])
+    assert [text for text in [*known.concerns, *map(prose, sentences)] if text not in shown] == []
+    assert {link[1:] for link in page.xpath("//a/@href")} == set(page.xpath("//@id"))
+
+
 def test_names_stay_text(page):
     assert text_of(page.xpath("//h1/bdi")[0]) == STUDY
     assert EVERYTHING["description"] in text_of(page)
@@ -76,10 +89,12 @@ def test_a_simulated_catalog_is_called_simulated_in_every_analysis(page):
 
 
 def test_the_shown_sql_runs_as_shown(page, full_store):
-    queries = [query for block in page.find_class("sql") for query in block.text.split(";\n\n")]
-    assert len(queries) > len(figure_titles())
+    blocks = [block.text.split(";\n\n") for block in page.find_class("sql")]
+    assert len(blocks) > len(figure_titles())
     with full_store._file.read() as connection:
-        assert [query for query in queries if not connection.execute(query).fetchall()] == []
+        answers = [[connection.execute(query).fetchall() for query in block] for block in blocks]
+    # A later query may mark something that isn't there, such as the cells that differ.
+    assert [block[0] for block, rows in zip(blocks, answers, strict=True) if not rows[0]] == []
 
 
 def test_figures_are_well_formed_and_label_their_axes(page):
@@ -91,8 +106,8 @@ def test_figures_are_well_formed_and_label_their_axes(page):
 
 
 def test_prediction_is_only_ever_denied(page):
-    prose = " ".join(page.xpath("//body//text()[not(ancestor::pre)]"))
-    sentences = [s for s in re.split(r"(?<=\.)\s", prose) if "predict" in s]
+    text = " ".join(page.xpath("//body//text()[not(ancestor::pre)]"))
+    sentences = [s for s in re.split(r"(?<=\.)\s", text) if "predict" in s]
     assert sentences
     assert [s for s in sentences if not re.search(r"\b(not?|none|nothing)\b", s, re.IGNORECASE)] == []
 
