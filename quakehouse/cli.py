@@ -9,16 +9,8 @@ import typer
 from typer import Argument, Option
 
 import quakehouse
-from quakehouse.options import (
-    DEFAULT_REPORT,
-    DEFAULT_STORE,
-    Encoding,
-    Files,
-    ReportPath,
-    Sheet,
-    StorePath,
-    with_reading_options,
-)
+from quakehouse import options
+from quakehouse.options import DEFAULT_REPORT, DEFAULT_STORE, Files, ReportPath, StorePath
 from quakehouse.overview import CommandsByJob
 from quakehouse.terminal import run_as_process
 
@@ -48,7 +40,7 @@ def _main(
 
 
 @app.command()
-@with_reading_options
+@options.with_reading_options
 def run(
     files: Files, output: ReportPath = DEFAULT_REPORT, store: StorePath = DEFAULT_STORE, **reading: Any
 ) -> None:
@@ -77,7 +69,7 @@ def demo(
 
 
 @app.command()
-@with_reading_options
+@options.with_reading_options
 def ingest(files: Files, store: StorePath = DEFAULT_STORE, **reading: Any) -> None:
     """Read catalog files into the store.
 
@@ -114,6 +106,29 @@ def refresh(
     summary = quakehouse.open(store).refresh(studies or [], catalog=catalog, force=force, scheduler=scheduler)
     print(summary)
     raise typer.Exit(1 if summary.failed else 0)
+
+
+@app.command()
+def forecast(
+    at: options.At = None,
+    event: options.Event = None,
+    catalog: options.ForecastCatalog = None,
+    study: options.ForecastStudy = None,
+    horizon_days: options.Horizons = None,
+    magnitudes: options.Magnitudes = None,
+    radius_km: options.Radius = None,
+    regime: options.Regime = None,
+    backtest: options.Backtest = False,
+    name: options.ForecastName = None,
+    store: StorePath = DEFAULT_STORE,
+) -> None:
+    """Give the chance of earthquakes in the days to come.
+
+    Example: quakehouse forecast --event 2018-02-06 --at 2018-02-07T16:00
+    """
+    keys = {"horizon_days": horizon_days, "magnitudes": magnitudes, "radius_km": radius_km, "regime": regime}
+    scope: dict[str, Any] = {"at": at, "event": event, "catalog": catalog, "study": study, "name": name}
+    print(quakehouse.open(store).forecast(**scope, **keys, backtest=backtest or None))
 
 
 @app.command()
@@ -192,23 +207,14 @@ def remove(
 
 @app.command()
 def fetch(
-    service: Annotated[
-        str, Argument(metavar="SERVICE", help="usgs, isc, emsc, ingv, geonet, sed, scedc, ncedc, or a URL.")
-    ],
-    catalog: Annotated[
-        str | None, Option(metavar="NAME", help="The catalog to add to; else the short name, or default.")
-    ] = None,
-    start: Annotated[
-        str | None,
-        Option(metavar="TIME", help="UTC; else that of earlier fetches, or 30 days before the end."),
-    ] = None,
+    service: options.Service,
+    catalog: options.FetchCatalog = None,
+    start: options.FetchStart = None,
     end: Annotated[str | None, Option(metavar="TIME", help="UTC; else now.")] = None,
     box: Annotated[str | None, Option(metavar="W,S,E,N", help="Degrees; west > east crosses 180°.")] = None,
     min_magnitude: Annotated[float | None, Option(metavar="M", help="The smallest magnitude.")] = None,
     max_magnitude: Annotated[float | None, Option(metavar="M", help="The largest magnitude.")] = None,
-    format: Annotated[
-        str | None, Option(metavar="text|csv|xml", help="What to ask for; else it is found out.")
-    ] = None,
+    format: options.FetchFormat = None,
     timeout: Annotated[float, Option(metavar="SECONDS", help="How long to wait for the service.")] = 120,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
@@ -216,19 +222,9 @@ def fetch(
 
     Example: quakehouse fetch usgs --start 2020-01-01 --box 119,21,123,26 --min-magnitude 4
     """
-    print(
-        quakehouse.open(store).fetch(
-            service,
-            catalog=catalog,
-            start=start,
-            end=end,
-            box=box,
-            min_magnitude=min_magnitude,
-            max_magnitude=max_magnitude,
-            format=format,
-            timeout=timeout,
-        )
-    )
+    limits: dict[str, Any] = {"box": box, "min_magnitude": min_magnitude, "max_magnitude": max_magnitude}
+    request = {"catalog": catalog, "start": start, "end": end, "format": format, "timeout": timeout} | limits
+    print(quakehouse.open(store).fetch(service, **request))
 
 
 @app.command()
@@ -242,8 +238,8 @@ def load(
     name_column: Annotated[
         str | None, Option(metavar="PROPERTY", help="What names the regions made from GeoJSON polygons.")
     ] = None,
-    sheet: Sheet = None,
-    encoding: Encoding = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
     replace: Annotated[bool, Option("--replace", help="Replace even a table that load didn't make.")] = False,
     store: StorePath = DEFAULT_STORE,
 ) -> None:
@@ -351,7 +347,7 @@ def export(
     ] = None,
     catalog: Annotated[str | None, Option(metavar="NAME", help="Only this catalog's earthquakes.")] = None,
     study: Annotated[
-        str | None, Option(metavar="NAME", help="Only this study's earthquakes, or its CSEP grids.")
+        str | None, Option(metavar="NAME", help="Only this study's earthquakes, or its CSEP forecasts.")
     ] = None,
     decluster: Annotated[
         str | None, Option(metavar="METHOD", help="Only the earthquakes that this method keeps.")

@@ -1,4 +1,4 @@
-"""The arguments and options that several commands take."""
+"""The arguments and options that several commands take, and the long lists of `fetch` and `forecast`."""
 
 import inspect
 from collections.abc import Callable
@@ -47,6 +47,47 @@ ReportPath = Annotated[Path, Option("--output", metavar="FILE", help="Where to w
 DEFAULT_REPORT = Path("report.html")
 DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]
 
+Service = Annotated[
+    str, Argument(metavar="SERVICE", help="usgs, isc, emsc, ingv, geonet, sed, scedc, ncedc, or a URL.")
+]
+FetchCatalog = Annotated[
+    str | None, Option(metavar="NAME", help="The catalog to add to; else the short name, or default.")
+]
+FetchStart = Annotated[
+    str | None, Option(metavar="TIME", help="UTC; else that of earlier fetches, or 30 days before the end.")
+]
+FetchFormat = Annotated[
+    str | None, Option(metavar="text|csv|xml", help="What to ask for; else it is found out.")
+]
+
+At = Annotated[
+    str | None,
+    Option(metavar="TIME", help="Forecast from then (UTC), using nothing later; else from the end."),
+]
+Event = Annotated[
+    str | None,
+    Option(metavar="ID|DATE", help="Only the aftershock zone of this event, or that day's largest."),
+]
+ForecastCatalog = Annotated[str | None, Option(metavar="NAME", help="The catalog, if there are several.")]
+ForecastStudy = Annotated[
+    str | None, Option(metavar="STUDY", help="Only the earthquakes that this study or study file selects.")
+]
+Horizons = Annotated[
+    list[float] | None, Option("--days", metavar="N", help="A horizon; else 1, 7, 30 and 365. Repeatable.")
+]
+Magnitudes = Annotated[
+    list[float] | None,
+    Option("--magnitude", metavar="M", help="A least magnitude; else those that suit. Repeatable."),
+]
+Radius = Annotated[float | None, Option(metavar="KM", help="Of the aftershock zone; else by the magnitude.")]
+Regime = Annotated[
+    str | None,
+    Option(metavar="NAME", help="A generic prior for aftershocks, such as SZ-GENERIC; else learned."),
+]
+Backtest = Annotated[bool, Option("--backtest", help="Also score the models on the catalog's last years.")]
+ForecastName = Annotated[
+    str | None, Option("--name", metavar="NAME", help="Store it as this study; else CATALOG-forecast.")
+]
 
 READING_OPTIONS = {
     "catalog": (Catalog, "default"),

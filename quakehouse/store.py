@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import polars as pl
     from matplotlib.figure import Figure
 
+    from quakehouse.studies.analyses.forecast.bulletin import Forecast
     from quakehouse.studies.definition.sources import StudyArgument
     from quakehouse.studies.refresh.summary import RefreshSummary
     from quakehouse.upkeep.status import Status
@@ -98,6 +99,29 @@ class Store:
         from quakehouse.studies.refresh.command import refresh
 
         return refresh(self._file, _flattened(studies), catalog=catalog, force=force, scheduler=scheduler)
+
+    def forecast(
+        self,
+        *,
+        at: "str | date | None" = None,
+        event: str | None = None,
+        catalog: str | None = None,
+        study: str | None = None,
+        name: str | None = None,
+        **keys: Any,
+    ) -> "Forecast":
+        """The chance of each magnitude from a moment on; by default from the catalog's end.
+
+        `event` narrows it to one aftershock zone, and `study` to that study's selection. `keys` are any others
+        of a [forecast] section. The rows are stored as the study `name`, by default CATALOG-forecast.
+        """
+        from quakehouse.studies.analyses.forecast.bulletin import forecast_study, read_forecast
+
+        with self._file.read() as connection:
+            definition = forecast_study(connection, catalog, study, name, {"at": at, "event": event, **keys})
+        self.refresh(definition)
+        with self._file.read() as connection:
+            return read_forecast(connection, definition["name"])
 
     def sql(self, query: str, parameters: Parameters = None, *, write: bool = False) -> "pl.DataFrame":
         """The rows of a query. `parameters` fill its `?` or `$name` marks."""

@@ -1,0 +1,56 @@
+"""[forecast]: the chance of coming earthquakes by three models, and walk-forward tests of them."""
+
+from functools import partial
+from typing import Any
+
+from quakehouse.analytics.forecasting.sequences import running_mainshock
+from quakehouse.studies.analyses.contract import Analysis, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.forecast.backtest import design_backtest, run_fold
+from quakehouse.studies.analyses.forecast.outlook import aftershock_outlook, poisson_outlook
+from quakehouse.studies.analyses.forecast.regimes import DEFAULT_REGIME, regimes
+from quakehouse.studies.analyses.forecast.scores import score_backtest
+from quakehouse.studies.analyses.forecast.settings import ForecastSettings
+from quakehouse.studies.analyses.forecast.simulated import etas_outlook
+from quakehouse.studies.analyses.forecast.situation import (
+    Situation,
+    assess,
+    default_date,
+    event_id_of,
+    record_of,
+)
+from quakehouse.studies.analyses.forecast.tables import attempt, tabulate
+from quakehouse.studies.selection.selection import Selection
+
+
+def plan(settings: ForecastSettings, selection: Selection) -> Plan:
+    notes: list[str] = []
+    situation = assess(settings, selection, notes)
+    models = {
+        "etas": partial(etas_outlook, situation, settings),
+        "reasenberg_jones": partial(aftershock_outlook, situation, settings),
+        "poisson": partial(poisson_outlook, situation),
+    }
+    tasks: list[partial[Any]] = [partial(attempt, models[model]) for model in settings.models]
+    settled = {"at": situation.at, "magnitudes": situation.magnitudes, "cell_deg": situation.grid.cell_deg}
+    if settings.backtest or settings.test_start:
+        folds = design_backtest(settings, selection, situation, notes)
+        tasks += [partial(run_fold, fold) for fold in folds]
+        settled |= folds[0].parameters if folds else {}
+    return Plan(settings.model_dump() | settled, tasks, partial(_finish, situation, settings.models), notes)
+
+
+def _finish(situation: Situation, models: list[str], results: list[Any]) -> Outcome:
+    forecast = tabulate(situation, dict(zip(models, results, strict=False)))
+    periods = [period for fold in results[len(models) :] for period in fold]
+    return concatenate([forecast, score_backtest(periods)]) if periods else forecast
+
+
+def running_sequence(selection: Selection) -> ForecastSettings | None:
+    """The default study's section: the aftershock forecast, where the selection ends inside a sequence."""
+    shock = running_mainshock(record_of(selection, default_date(selection)), regimes()[DEFAULT_REGIME])
+    if shock is None:
+        return None
+    return ForecastSettings(event=event_id_of(shock, selection), models=["reasenberg_jones", "poisson"])
+
+
+ANALYSIS = Analysis("forecast", ForecastSettings, plan, by_default=False, called_for=running_sequence)

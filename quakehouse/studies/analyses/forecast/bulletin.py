@@ -1,0 +1,183 @@
+"""`quakehouse forecast`: the study that it runs, and the stored rows as a text to read out."""
+
+import textwrap
+import tomllib
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from quakehouse.errors import InputError, InsufficientData, StoreError, StudyError
+from quakehouse.studies.analyses.forecast.tables import RUNAWAY_SHARE
+from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES, percent, period
+from quakehouse.studies.definition.sources import find_study, stored_studies
+from quakehouse.warehouse.catalogs.names import catalog_names, require_catalog
+from quakehouse.warehouse.output.plain_text import printable
+
+LINE_WIDTH = 100
+HORIZONS_A_TABLE = 4
+INHERITED_KEYS = ("seed", "step", "adapt", "select")
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """`rows` are the preferred model's, from the table `forecast`. `str()` gives what the command prints."""
+
+    study: str
+    issued_at: datetime
+    model: str
+    sentence: str
+    rows: pl.DataFrame
+    notes: list[str]
+    text: str
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def forecast_study(
+    connection: DuckDBPyConnection,
+    catalog: str | None,
+    study: str | None,
+    name: str | None,
+    keys: dict[str, Any],
+) -> dict[str, Any]:
+    """A study of its own, with the selection and any [forecast] keys of the one named."""
+    stored, known = stored_studies(connection), catalog_names(connection)
+    if not known:
+        raise StoreError("The store has no catalog; run `quakehouse ingest FILE` first.")
+    base: dict[str, Any] = {}
+    if study is not None:
+        source = find_study(study, stored)
+        try:
+            base = tomllib.loads(source.definition)
+        except tomllib.TOMLDecodeError as error:
+            raise StudyError(f"{source.label} is not valid TOML: {error}; correct that line.") from error
+        catalog = catalog or source.catalog or base.get("catalog")
+    if catalog is None and len(known) > 1:
+        raise InputError(f"The store has several catalogs ({', '.join(known)}); choose one with --catalog.")
+    catalog = known[0] if catalog is None else catalog
+    require_catalog(connection, catalog)
+    name = (name or f"{str(base.get('name', catalog)).removesuffix('-forecast')}-forecast").strip()
+    if name in stored and "forecast" not in (other := tomllib.loads(stored[name].definition)):
+        raise InputError(
+            f"The study {other['name']!r} is no forecast, and would be lost; give another --name."
+        )
+    given = {key: value for key, value in keys.items() if value is not None}
+    section = base["forecast"] | given if isinstance(base.get("forecast"), dict) else given
+    inherited = {key: base[key] for key in INHERITED_KEYS if key in base}
+    return {"name": name, "catalog": catalog, **inherited, "forecast": section}
+
+
+def read_forecast(connection: DuckDBPyConnection, study: str) -> Forecast:
+    def table(query: str) -> pl.DataFrame:
+        return connection.sql(query, params=[study]).pl()
+
+    run = table("FROM runs JOIN catalogs USING (catalog) WHERE study = ? AND analysis = 'forecast'").row(
+        0, named=True
+    )
+    if run["status"] != "ok":
+        raise (InsufficientData if run["status"] == "skipped" else StudyError)(
+            f"No forecast could be made. {run['reason']}"
+        )
+    rows = table("FROM forecast WHERE study = ? AND preferred ORDER BY horizon_days, magnitude")
+    model = table("FROM forecast_model WHERE study = ? AND preferred").row(0, named=True)
+    scores = table("FROM forecast_score WHERE study = ? ORDER BY gain DESC")
+    notes = [*run["notes"]]
+    if model["event_id"] is not None and rows["radius_km"][0] is None:
+        notes.append(f"For that sequence alone, add --event {model['event_id']}.")
+    origin = f"{'Simulated catalog' if run['simulated'] else 'Catalog'} {run['catalog']}."
+    blocks = [
+        _wrapped("Simulated data. " * run["simulated"] + run["summary"]),
+        *_tables(rows),
+        *([_score_table(scores)] if scores.height else []),
+        "\n".join(
+            [
+                _wrapped(f"{_model_text(model)} {origin}"),
+                *(_wrapped(f"Note: {note}") for note in notes),
+                _wrapped(f"Every model is in the tables forecast and forecast_map, as study {study!r}."),
+            ]
+        ),
+    ]
+    return Forecast(
+        study, model["issued_at"], model["model"], run["summary"], rows, notes, "\n\n".join(blocks)
+    )
+
+
+def _model_text(model: dict[str, Any]) -> str:
+    name, events = (
+        MODEL_NAMES[model["model"]],
+        f"{model['n']:,} event{'s' * (model['n'] != 1)} of M ≥ {model['mc']:g}",
+    )
+    if model["model"] != "reasenberg_jones":
+        return f"Model: {name}, fitted to {events}."
+    prior = (
+        f"{model['n_sequences']} past sequences" if model["n_sequences"] else f"the regime {model['regime']}"
+    )
+    return f"Model: {name}, from {prior}, updated by {events}."
+
+
+def _tables(rows: pl.DataFrame) -> list[str]:
+    has_usual = rows["usual_probability"].is_not_null().any()
+    horizons = rows["horizon_days"].unique(maintain_order=True).to_list()
+    tables = []
+    for first in range(0, len(horizons), HORIZONS_A_TABLE):
+        shown = horizons[first : first + HORIZONS_A_TABLE]
+        header = [f"Next {period(days)}" for days in shown]
+        for title, cell in (
+            ("Chance (usual)" if has_usual else "Chance", _chance),
+            ("Number, 95% range", _range),
+        ):
+            lines = [[title, *header]] + [
+                [f"M ≥ {magnitude:g}", *map(cell, own.iter_rows(named=True))]
+                for (magnitude,), own in rows.filter(pl.col("horizon_days").is_in(shown)).group_by(
+                    "magnitude", maintain_order=True
+                )
+            ]
+            tables.append(_aligned(lines, least_width=17))
+    return tables
+
+
+def _chance(row: dict[str, Any]) -> str:
+    text = percent(row["probability"])
+    text += "" if row["usual_probability"] is None else f" ({percent(row['usual_probability'])})"
+    return text.replace("over ", ">").replace("under ", "<")
+
+
+def _range(row: dict[str, Any]) -> str:
+    low, high = row["count_low"], row["count_high"]
+    return (f"{low:,}" if low == high else f"{low:,} to {high:,}") + "+" * (
+        (row["runaway_share"] or 0) > RUNAWAY_SHARE
+    )
+
+
+def _score_table(scores: pl.DataFrame) -> str:
+    def number(value: float | None) -> str:
+        return "" if value is None else f"{value:+.2f}"
+
+    lines = [["Backtest", "Gain an event", "95% interval", "Counts in range"]] + [
+        [
+            MODEL_NAMES[row["model"]],
+            number(row["gain"]),
+            "" if row["gain_low"] is None else f"{number(row['gain_low'])} to {number(row['gain_high'])}",
+            f"{row['coverage']:.0%}",
+        ]
+        for row in scores.iter_rows(named=True)
+    ]
+    return _aligned(lines)
+
+
+def _aligned(lines: list[list[str]], least_width: int = 0) -> str:
+    widths = [max(least_width, *map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(["", label.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip()
+        for label, *cells in lines
+    )
+
+
+def _wrapped(text: str) -> str:
+    # A break inside "M ≥ 5" would trip whoever reads it out.
+    lines = textwrap.fill(printable(text).replace(" ≥ ", "\0≥\0"), LINE_WIDTH, break_on_hyphens=False)
+    return lines.replace("\0", " ")

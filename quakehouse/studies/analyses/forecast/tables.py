@@ -1,0 +1,169 @@
+"""From the models' outlooks to the tables: which one to believe, and the sentence that says it."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, to_datetime
+from quakehouse.analytics.forecasting.counts import CountForecast
+from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.contract import Outcome
+from quakehouse.studies.analyses.forecast.outlook import MIN_USUAL_EVENTS, Outlook
+from quakehouse.studies.analyses.forecast.situation import Situation
+from quakehouse.studies.analyses.forecast.wording import (
+    DISCLAIMER,
+    MODEL_NAMES,
+    age,
+    chance_sentence,
+    headline,
+    moment,
+    period,
+)
+
+RUNAWAY_SHARE = 0.025  # Beyond it, the top of the range is cut short too.
+
+
+def attempt(task: Callable[[], Outlook]) -> Outlook | str:
+    """A model that can't be made gives its reason, and leaves the others standing."""
+    try:
+        return task()
+    except InsufficientData as error:
+        return str(error)
+
+
+def prefer(situation: Situation, outlooks: dict[str, Outlook]) -> tuple[str, str]:
+    """The model to believe, and why. The rule looks at no outcome."""
+    if "reasenberg_jones" in outlooks and (situation.zone_only or situation.long_term() is None):
+        return "reasenberg_jones", "For one sequence, it alone learns how productive that sequence is."
+    if "etas" in outlooks and outlooks["etas"].has_triggering:
+        return "etas", "For a whole region, it follows every sequence at once."
+    if "reasenberg_jones" in outlooks:
+        return "reasenberg_jones", "A sequence is running, and there is no ETAS fit that shows triggering."
+    if "poisson" in outlooks:
+        return "poisson", "No sequence is running, and there is no ETAS fit that shows triggering."
+    return "etas", "It is the only model."
+
+
+def tabulate(situation: Situation, results: dict[str, Outlook | str]) -> Outcome:
+    outlooks = {model: result for model, result in results.items() if isinstance(result, Outlook)}
+    if not outlooks:
+        raise InsufficientData(" ".join(f"{MODEL_NAMES[model]}: {why}" for model, why in results.items()))
+    preferred, why = prefer(situation, outlooks)
+    usual = _usual_chances(situation, outlooks.get("poisson"))
+    marks = {"issued_at": pl.lit(situation.at), "preferred": pl.col("model") == preferred}
+    rows = pl.concat([_count_rows(model, outlook, usual) for model, outlook in outlooks.items()])
+    zone = _sequence_columns(situation) if situation.zone_only else {}
+    rows = rows.with_columns(**marks).with_columns(
+        pl.lit(zone[name]).alias(name) for name in ("event_id", "longitude", "latitude", "radius_km") if zone
+    )
+    first = headline(rows.filter("preferred"))
+    maps = [_map_rows(situation, model, outlook, first["magnitude"]) for model, outlook in outlooks.items()]
+    models = [
+        {"model": model, **_sequence_columns(situation)}
+        | ({"reason": result} if isinstance(result, str) else result.details)
+        | {"why_preferred": why if model == preferred else None}
+        for model, result in results.items()
+    ]
+    tables = {
+        "forecast": rows,
+        "forecast_map": pl.concat(maps).with_columns(**marks),
+        "forecast_model": pl.DataFrame(models, infer_schema_length=None).with_columns(**marks),
+    }
+    if "etas" in outlooks:
+        tables["forecast_catalog"] = pl.concat(outlooks["etas"].catalogs).with_columns(issued_at=situation.at)
+    area = f"within {situation.radius_km:g} km of it" if situation.zone_only else "in the whole area"
+    summary = " ".join(
+        filter(None, [_sequence_sentence(situation), chance_sentence(first, area), DISCLAIMER])
+    )
+    return Outcome(tables, _limits(situation, preferred, outlooks[preferred]), summary)
+
+
+def _count_rows(model: str, outlook: Outlook, usual: dict[tuple[float, float], float]) -> pl.DataFrame:
+    rows = pl.DataFrame(
+        [
+            (model, *key, *counts, usual.get(key), outlook.capped.get(key[0]))
+            for key, counts in outlook.counts.items()
+        ],
+        {"model": pl.String, "horizon_days": pl.Float64, "magnitude": pl.Float64}
+        | CountForecast.__annotations__
+        | {"usual_probability": pl.Float64, "runaway_share": pl.Float64},
+        orient="row",
+    )
+    # Each horizon is worked out apart, and chance must not let a longer one, or a smaller magnitude, hold less.
+    values = pl.col(*CountForecast._fields, "usual_probability")
+    rows = rows.with_columns(values.cum_max().over("magnitude"))
+    return rows.with_columns(values.cum_max(reverse=True).over("horizon_days"))
+
+
+def _usual_chances(situation: Situation, poisson: Outlook | None) -> dict[tuple[float, float], float]:
+    usual = situation.long_term()
+    if usual is None or usual.span_days < DAYS_PER_YEAR:
+        return {}
+    if usual.days.size < MIN_USUAL_EVENTS:
+        return {key: counts.probability for key, counts in poisson.counts.items()} if poisson else {}
+    return {(days, m): usual.chance(m, days) for days in situation.horizons for m in situation.magnitudes}
+
+
+def _map_rows(situation: Situation, model: str, outlook: Outlook, magnitude: float) -> pl.DataFrame:
+    longitudes, latitudes = situation.grid.centres()
+    cells = pl.DataFrame({"cell": np.arange(longitudes.size), "longitude": longitudes, "latitude": latitudes})
+    counts = _count_rows(model, outlook, {}).filter(magnitude=magnitude)
+    maps = [
+        cells.with_columns(horizon_days=days, expected=total * outlook.shares[days])
+        for days, total in counts.select("horizon_days", "expected").rows()
+    ]
+    return (
+        pl.concat(maps)
+        .filter(pl.col("expected") > 0)
+        .with_columns(model=pl.lit(model), magnitude=magnitude, cell_deg=situation.grid.cell_deg)
+    )
+
+
+def _sequence_columns(situation: Situation) -> dict[str, Any]:
+    if (shock := situation.shock) is None:
+        return {}
+    return {
+        "event_id": situation.event_id,
+        "mainshock_time": to_datetime(shock.day),
+        "mainshock_magnitude": shock.magnitude,
+        "longitude": shock.longitude,
+        "latitude": shock.latitude,
+        "radius_km": float(situation.radius_km),
+    }
+
+
+def _sequence_sentence(situation: Situation) -> str:
+    if (shock := situation.shock) is None:
+        return ""
+    if shock.is_inferred:
+        return "The catalog is one aftershock sequence, whose mainshock came before its first event."
+    since = age(timedelta(days=situation.record.now - shock.day))
+    name = f"the M{shock.magnitude:g} of {moment(to_datetime(shock.day))}"
+    if situation.zone_only and not situation.is_running:
+        return f"It is {since} since {name}."
+    return f"The record ends inside an aftershock sequence, {since} after {name}."
+
+
+def _limits(situation: Situation, model: str, outlook: Outlook) -> list[str]:
+    notes = []
+    if runaway := [days for days, share in outlook.capped.items() if share > RUNAWAY_SHARE]:
+        notes.append(
+            f"For the {period(runaway[0])}, {outlook.capped[runaway[0]]:.0%} of the simulations ran away and were "
+            "stopped, so the expected counts and the tops of the ranges are lower limits."
+        )
+    known_days = situation.record.now - situation.record.start
+    if model != "reasenberg_jones" and situation.horizons[-1] > known_days:
+        notes.append(
+            f"The catalog covers {age(timedelta(days=known_days))}, and the forecast takes its kind of activity "
+            "to go on. It can't foresee the end of a swarm."
+        )
+    if model == "poisson":
+        notes.append("Poisson's ranges allow for no clustering, and are too narrow if events do cluster.")
+    if situation.shock and not (situation.record.days > situation.shock.day).any():
+        notes.append(
+            "The catalog has no aftershock yet. If it is only late in listing them, the chances may be too low."
+        )
+    return notes

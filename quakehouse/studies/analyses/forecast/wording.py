@@ -1,0 +1,71 @@
+"""A forecast in words that can be read out."""
+
+from datetime import datetime, timedelta
+from math import floor, log10
+from typing import Any
+
+import polars as pl
+
+MODEL_NAMES = {
+    "etas": "ETAS",
+    "reasenberg_jones": "Reasenberg–Jones",
+    "poisson": "Poisson on smoothed seismicity",
+    "pi": "Pattern informatics",
+    "plain_count": "Plain count",
+}
+HORIZON_NAMES = {1: "day", 7: "week", 30: "month", 365: "year"}
+DISCLAIMER = "This is a probability, not a prediction or an official warning."
+TYPICAL_MAGNITUDE = 5.0
+
+
+def percent(probability: float) -> str:
+    if probability > 0.99:
+        return "over 99%"
+    if probability < 0.0001:
+        return "under 0.01%"
+    return f"{100 * probability:.{max(0, -floor(log10(100 * probability * 1.05)))}f}%"
+
+
+def period(days: float) -> str:
+    """To follow "the next"."""
+    if days in HORIZON_NAMES:
+        return HORIZON_NAMES[int(days)]
+    hours = round(24 * days, 1)
+    return f"{days:g} days" if days > 1 else "hour" if hours == 1 else f"{hours:g} hours"
+
+
+def moment(time: datetime) -> str:
+    return f"{time:%Y-%m-%d %H:%M} UTC"
+
+
+def age(span: timedelta) -> str:
+    minutes = span / timedelta(minutes=1)
+    unit, size = next(
+        u
+        for u in (("year", 525_960), ("day", 1440), ("hour", 60), ("minute", 1))
+        if minutes >= 2 * u[1] or u[1] == 1
+    )
+    count = round(minutes / size)
+    return f"{count} {unit}{'s' * (count != 1)}"
+
+
+def headline(rows: pl.DataFrame) -> dict[str, Any]:
+    """The row to say first: of the week and of M5, or the nearest magnitude whose answer isn't foregone."""
+    days = min(rows["horizon_days"], key=lambda days: abs(log10(days / 7)))
+    return min(
+        rows.filter(horizon_days=days).iter_rows(named=True),
+        key=lambda row: (not 0.01 <= row["probability"] <= 0.95, abs(row["magnitude"] - TYPICAL_MAGNITUDE)),
+    )
+
+
+def chance_sentence(row: dict[str, Any], area: str) -> str:
+    usual = row["usual_probability"]
+    return (
+        f"The chance of an earthquake of M ≥ {row['magnitude']:g} {area} in the {period(row['horizon_days'])} "
+        f"from {moment(row['issued_at'])} is {percent(row['probability'])}; "
+        + (
+            "the catalog is too short to tell what is usual."
+            if usual is None
+            else f"usually it is {percent(usual)}."
+        )
+    )
