@@ -4,6 +4,7 @@ Methods import what they need when called, so that a query never waits for SciPy
 """
 
 import os
+import shlex
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
@@ -112,8 +113,8 @@ class Store:
     ) -> "Forecast":
         """The chance of each magnitude from a moment on; by default from the catalog's end.
 
-        `event` narrows it to one aftershock zone, and `study` to that study's selection. `keys` are any others
-        of a [forecast] section. The rows are stored as the study `name`, by default CATALOG-forecast.
+        `event` narrows it to one aftershock zone, and `study` to that study's selection. `keys` are any
+        others of a [forecast] section. The rows are stored as the study `name`, by default CATALOG-forecast.
         """
         from quakehouse.studies.analyses.forecast.bulletin import forecast_study, read_forecast
 
@@ -184,7 +185,7 @@ class Store:
         decluster: str | None = None,
         query: str | None = None,
     ) -> list[Path]:
-        """Writes the whole store as Parquet, a selection in a catalog format, or CSEP grids."""
+        """Writes the whole store as Parquet, a selection in a catalog format, or forecasts for CSEP."""
         from quakehouse.export import export
 
         return export(
@@ -318,21 +319,34 @@ class Store:
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
         show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
-        return self._refresh_and_report(catalog, output, show)
+        summary = self.refresh(catalog=catalog)
+        show(str(summary))
+        show(f"Wrote {self.report(summary.studies, output=output)}")
+        return summary
 
     def demo(
         self, *, seed: int = 0, output: FilePath = DEFAULT_REPORT, show: Show = _keep_quiet
     ) -> "RefreshSummary":
-        """The main job on a simulated catalog, which is stored as `simulated`."""
+        """The main job and a forecast, on a simulated catalog, which is stored as `simulated`."""
         from quakehouse.warehouse.catalogs.demo import DEMO_CATALOG, store_simulated_catalog
 
         store_simulated_catalog(self._file, seed)
-        return self._refresh_and_report(DEMO_CATALOG, output, show)
-
-    def _refresh_and_report(self, catalog: str, output: FilePath, show: Show) -> "RefreshSummary":
-        summary = self.refresh(catalog=catalog)
-        show(str(summary))
-        show(f"Wrote {self.report(summary.studies, output=output)}")
+        summary = self.refresh(catalog=DEMO_CATALOG)
+        show(f"{summary}\n")
+        event, at = self.sql(
+            """SELECT event_id, strftime(time + INTERVAL 1 DAY, '%Y-%m-%dT%H:%M') FROM earthquakes
+            WHERE catalog = ? ORDER BY magnitude DESC, time DESC LIMIT 1""",
+            [DEMO_CATALOG],
+        ).row(0)
+        forecast = self.forecast(
+            catalog=DEMO_CATALOG, event=event, at=at, models=["reasenberg_jones", "poisson"]
+        )
+        show(f"A day after the largest shock:\n{forecast}\n")
+        command = ["quakehouse", "forecast", "--catalog", DEMO_CATALOG, "--event", event, "--at", at]
+        show(
+            f"Try other times, or leave out --event:\n  {shlex.join([*command, '--store', str(self.path)])}\n"
+        )
+        show(f"Wrote {self.report([*summary.studies, forecast.study], output=output)}")
         return summary
 
 

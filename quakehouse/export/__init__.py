@@ -1,4 +1,4 @@
-"""`export`: the whole store as Parquet, a selection in a catalog format, or PI maps as CSEP grids."""
+"""`export`: the whole store as Parquet, a selection in a catalog format, or forecasts for CSEP."""
 
 import os
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 from quakehouse.errors import InputError, suggest
 from quakehouse.export.archive import export_store
 from quakehouse.export.catalog_formats import FORMATS
-from quakehouse.export.csep import export_grids
+from quakehouse.export.csep import export_forecasts
 from quakehouse.export.selections import export_selections
 from quakehouse.warehouse.storage.store_file import StoreFile
 
@@ -32,8 +32,8 @@ def export(
     with store_file.read() as connection:
         if format == "csep":
             if catalog or decluster or query:
-                raise InputError("CSEP grids come from a study's PI maps; choose them with --study alone.")
-            return export_grids(connection, path, study)
+                raise InputError("CSEP files come from a study's forecasts; choose them with --study alone.")
+            return export_forecasts(connection, path, study)
         if format in (None, "parquet") and not is_selection and path.suffix.lower() != ".parquet":
             return export_store(connection, path)
         return export_selections(

@@ -31,3 +31,16 @@ def test_the_layout_of_a_grid(store, tmp_path):
         assert (text[:, :, 1:, 6] == text[:, :, :-1, 7]).all()
         assert (grid[..., 8] > 0).all() and (text[..., 9] == "1").all()
         assert grid[..., 8].sum() == pytest.approx(past.height / 3, rel=0.01)
+
+
+def test_a_forecast_gives_grids_and_simulated_catalogs(store, tmp_path):
+    store.ingest(poisson_catalog(200))
+    store.forecast(name="f", horizon_days=7, magnitudes=2, simulations=100, cell_deg=0.5)
+    etas, _, simulated = paths = store.export(tmp_path, format="csep")
+    assert [path.name for path in paths] == ["f-etas-7d.dat", "f-poisson-7d.dat", "f-etas-7d-simulated.csv"]
+    expected = store.sql("SELECT expected FROM forecast WHERE model = 'etas'").item()
+    assert np.loadtxt(etas)[:, 8].sum() == pytest.approx(expected)
+    header, *lines = simulated.read_text().splitlines()
+    assert header == "lon,lat,M,time_string,depth,catalog_id,event_id"
+    assert {int(line.split(",")[5]) for line in lines} == set(range(100))
+    assert 0 < sum(line.startswith(",,,,,") for line in lines) == len(lines) - round(100 * expected)

@@ -58,4 +58,9 @@ def rescaled_counts(counts: ArrayLike, factor: float) -> CountForecast:
     variance = np.average((values - mean) ** 2, weights=catalogs)
     # The counts hold Poisson scatter already, which must not be multiplied along with the rate.
     shrink = np.sqrt(1 - mean / variance) if variance > mean else 0.0
-    return poisson_mixture(factor * (mean + shrink * (values - mean)), catalogs)
+    rates = mean + shrink * (values - mean)
+    # A few huge counts leave that too low for the empty catalogs, whose mean rate is known (Robbins 1956).
+    if values[:2].tolist() == [0, 1] and rates[0] < (least := catalogs[1] / catalogs[0]) < mean:
+        above = np.maximum(rates - least, 0)
+        rates = least + above * (mean - least) / np.average(above, weights=catalogs)
+    return poisson_mixture(factor * rates, catalogs)

@@ -48,7 +48,7 @@ STATED_MAGNITUDES = (0.0, 0.5, 1.0, 1.5)  # Above the target magnitude, for the 
 
 @dataclass(frozen=True)
 class Fold:
-    """Consecutive periods that share one fit. `known` is what stood at the first; the rest run to the last."""
+    """Consecutive periods that share one fit. `known` stood at the first; `record` runs to the last."""
 
     settings: ForecastSettings
     known: Situation

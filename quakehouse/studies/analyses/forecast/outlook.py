@@ -68,8 +68,8 @@ def require_usual(situation: Situation) -> LongTerm:
     usual = situation.long_term(in_area=False)
     if usual is None or usual.days.size < MIN_USUAL_EVENTS:
         raise InsufficientData(
-            f"A usual rate needs a month of catalog with {MIN_USUAL_EVENTS} events of M ≥ {situation.record.mc:g}"
-            + (" before the sequence." if situation.shock else ".")
+            f"A usual rate needs a month of catalog with {MIN_USUAL_EVENTS} events of "
+            f"M ≥ {situation.record.mc:g}{' before the sequence' if situation.shock else ''}."
         )
     return usual
 

@@ -21,20 +21,22 @@ class ForecastSettings(Section):
 
     at: Time | None = None
     """When the forecast is issued; nothing later is used. Default: the end of the selection."""
-    horizon_days: Annotated[OneOrMore[Days], Field(max_length=MAX_VALUES)] = [1.0, 7.0, 30.0, 365.0]
+    horizon_days: Annotated[OneOrMore[Days], Field(max_length=MAX_VALUES)] = Field(
+        default=[1.0, 7.0, 30.0, 365.0]
+    )
     """Lengths of the periods that start at `at`."""
     magnitudes: Annotated[OneOrMore[Magnitude], Field(max_length=MAX_VALUES)] | None = None
     """Least magnitudes. Default: up to five whole ones that suit the catalog, and the mainshock's."""
     event: str | None = None
     """Forecast only this event's aftershock zone. An event_id, or a date for that day's largest event."""
     radius_km: Annotated[float, Field(ge=0.1, le=2000)] | None = None
-    """Of the aftershock zone. Default: 10^(0.69 M − 3.22), at least 10, or as far as the aftershocks reach."""
-    models: OneOrMore[Model] = ["etas", "reasenberg_jones", "poisson"]
+    """Of the aftershock zone. Default: 10^(0.69 M − 3.22), at least 10, or as far as aftershocks reach."""
+    models: OneOrMore[Model] = Field(default=["etas", "reasenberg_jones", "poisson"])
     """The models to run."""
     regime: str | None = None
     """The generic prior of Reasenberg–Jones. Default: learned from past sequences, or else ANSR-SHALCON."""
     persistence: Annotated[float, Field(ge=0, le=1)] | None = None
-    """How well a sequence keeps its productivity as it ages tenfold; 1 is the USGS's. Default: learned, or 0.8."""
+    """How well productivity lasts as a sequence ages tenfold; 1 is the USGS's. Default: learned, or 0.8."""
     simulations: Annotated[int, Field(ge=100, le=MAX_DRAWS)] | None = None
     """ETAS catalogs for each horizon. Default: 10,000, or fewer where they would hold millions of events."""
     kept_catalogs: Annotated[int, Field(ge=0, le=MAX_DRAWS)] | None = None

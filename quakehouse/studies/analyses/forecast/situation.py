@@ -86,7 +86,7 @@ def assess(
     magnitudes = sorted(settings.magnitudes or _default_magnitudes(record, shock))
     if not at_least(magnitudes[0], record.mc):
         notes.append(
-            f"The catalog is complete only from M{record.mc:g}; it will miss some of the smaller events forecast."
+            f"The catalog is complete only from M{record.mc:g}; smaller magnitudes are extrapolated."
         )
     etas: Design | str = "It was not asked for."
     try:
@@ -156,8 +156,8 @@ def as_it_stood(selection: Selection, at: datetime, notes: list[str]) -> Selecti
         )
     if at > selection.end and due > DUE_BY_MIDNIGHT:
         notes.append(
-            f"The catalog's last event is of {last:%Y-%m-%d %H:%M} UTC, and the time since is taken for quiet. "
-            "If events are missing, the chances are too low."
+            f"The catalog's last event is of {last:%Y-%m-%d %H:%M} UTC, and the time since is taken for "
+            "quiet. If events are missing, the chances are too low."
         )
     return past
 
@@ -199,13 +199,13 @@ def _named_event(name: str, selection: Selection, at: datetime) -> Shock:
     if found.is_empty():
         largest = selection.events.sort("magnitude", maintain_order=True).row(-1, named=True)
         raise StudyError(
-            f"There is no event {name!r}; give an event_id of the view `earthquakes`, or the UTC date of one, "
+            f"There is no event {name!r}; give an event_id of the view `earthquakes`, or a UTC date, "
             f"such as {largest['event_id']!r} or {largest['time'].date()} for the M{largest['magnitude']:g}."
         )
     known = found.filter(pl.col("time") < at).sort("magnitude", descending=True, maintain_order=True)
     if known.is_empty():
         raise StudyError(
-            f"The event {name!r} came at {found['time'][0]:%Y-%m-%d %H:%M:%S} UTC; forecast from a later time."
+            f"The event {name!r} came at {found['time'][0]:%Y-%m-%d %H:%M:%S} UTC; give a later --at."
         )
     return Shock(float(as_days(known["time"][0])), *known.select(COLUMNS).row(0))
 
@@ -227,7 +227,7 @@ def _mainshock(named: Shock, record: Record, radius_km: float | None, notes: lis
         return named
     shock = record.shock(np.flatnonzero(larger)[np.argmax(record.magnitudes[larger])])
     notes.append(
-        f"The M{named.magnitude:g} proved to be a foreshock, so this is the forecast of what followed it."
+        f"The M{named.magnitude:g} proved a foreshock, so the forecast is for the larger shock's zone."
     )
     return _mainshock(shock, record, radius_km, [])
 

@@ -92,7 +92,7 @@ def _count_rows(model: str, outlook: Outlook, usual: dict[tuple[float, float], f
         | {"usual_probability": pl.Float64, "runaway_share": pl.Float64},
         orient="row",
     )
-    # Each horizon is worked out apart, and chance must not let a longer one, or a smaller magnitude, hold less.
+    # Horizons are worked out apart. Chance must not let a longer one, or a smaller magnitude, hold less.
     values = pl.col(*CountForecast._fields, "usual_probability")
     rows = rows.with_columns(values.cum_max().over("magnitude"))
     return rows.with_columns(values.cum_max(reverse=True).over("horizon_days"))
@@ -151,19 +151,19 @@ def _limits(situation: Situation, model: str, outlook: Outlook) -> list[str]:
     notes = []
     if runaway := [days for days, share in outlook.capped.items() if share > RUNAWAY_SHARE]:
         notes.append(
-            f"For the {period(runaway[0])}, {outlook.capped[runaway[0]]:.0%} of the simulations ran away and were "
-            "stopped, so the expected counts and the tops of the ranges are lower limits."
+            f"For the {period(runaway[0])}, {outlook.capped[runaway[0]]:.0%} of the simulations ran away "
+            "and were stopped, so the expected counts and the tops of the ranges are lower limits."
         )
     known_days = situation.record.now - situation.record.start
     if model != "reasenberg_jones" and situation.horizons[-1] > known_days:
         notes.append(
-            f"The catalog covers {age(timedelta(days=known_days))}, and the forecast takes its kind of activity "
-            "to go on. It can't foresee the end of a swarm."
+            f"The catalog covers {age(timedelta(days=known_days))}, and the forecast takes its kind of "
+            "activity to go on. It can't foresee the end of a swarm."
         )
     if model == "poisson":
-        notes.append("Poisson's ranges allow for no clustering, and are too narrow if events do cluster.")
+        notes.append("Poisson's ranges are too narrow if events cluster.")
     if situation.shock and not (situation.record.days > situation.shock.day).any():
         notes.append(
-            "The catalog has no aftershock yet. If it is only late in listing them, the chances may be too low."
+            "The catalog has no aftershock yet. If it is slow to list them, the chances are too low."
         )
     return notes

@@ -61,8 +61,8 @@ def headline(rows: pl.DataFrame) -> dict[str, Any]:
 def chance_sentence(row: dict[str, Any], area: str) -> str:
     usual = row["usual_probability"]
     return (
-        f"The chance of an earthquake of M ≥ {row['magnitude']:g} {area} in the {period(row['horizon_days'])} "
-        f"from {moment(row['issued_at'])} is {percent(row['probability'])}; "
+        f"The chance of an earthquake of M ≥ {row['magnitude']:g} {area} in the "
+        f"{period(row['horizon_days'])} from {moment(row['issued_at'])} is {percent(row['probability'])}; "
         + (
             "the catalog is too short to tell what is usual."
             if usual is None

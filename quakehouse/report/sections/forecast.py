@@ -1,0 +1,151 @@
+"""The forecast, its map, and the scores of past forecasts."""
+
+import numpy as np
+import polars as pl
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from quakehouse.report import style
+from quakehouse.report.exhibits import Section
+from quakehouse.report.maps import Map
+from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES, period
+
+SECTION = Section(
+    "forecast",
+    "Forecast",
+    "The chance of earthquakes in the time to come, from the way in which past ones followed each other. It "
+    "says nothing of shaking or damage.",
+)
+
+MAP_DECADES = 3
+MODEL_NAME = "CASE model {} END".format(" ".join(f"WHEN '{k}' THEN '{v}'" for k, v in MODEL_NAMES.items()))
+NEAREST_A_WEEK = "QUALIFY dense_rank() OVER (ORDER BY abs(ln(horizon_days / 7)), horizon_days) = 1"
+
+
+@SECTION.chart(
+    "Chance of an earthquake",
+    "Of at least one of this magnitude or more, by the preferred model. Where a line lies above its dotted "
+    "twin, the chance is higher than usual.",
+    """
+    SELECT horizon_days, magnitude, probability, usual_probability FROM forecast
+    WHERE study = $study AND preferred
+    QUALIFY dense_rank() OVER (ORDER BY horizon_days) <= 6 ORDER BY horizon_days, magnitude
+    """,
+)
+def forecast_chances(figure: Figure, rows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Least magnitude", "Chance", yscale="log")
+    for index, (days, own) in enumerate(style.groups(rows, "horizon_days")):
+        look = style.series(index)
+        axes.plot(own["magnitude"], own["probability"], label=f"Next {period(days)}", **look)
+        axes.plot(own["magnitude"], own["usual_probability"], ":", color=look["color"], linewidth=1)
+    if rows["usual_probability"].is_not_null().any():
+        axes.plot([], [], ":", color=style.GREY, linewidth=1, label="Usual")
+    axes.set_ylim(top=1.3)
+
+
+@SECTION.chart(
+    "Where they are expected",
+    "By the preferred model. A star is the mainshock of a running sequence.",
+    f"""
+    SELECT horizon_days, magnitude, longitude, latitude, cell_deg, expected FROM forecast_map
+    WHERE study = $study AND preferred
+    {NEAREST_A_WEEK} ORDER BY cell
+    """,
+    "SELECT longitude, latitude FROM forecast_model WHERE study = $study AND preferred AND event_id NOT NULL",
+)
+def forecast_map(figure: Figure, cells: pl.DataFrame, mainshock: pl.DataFrame) -> None:
+    days, magnitude, cell_deg = cells.select("horizon_days", "magnitude", "cell_deg").row(0)
+    chart, expected = (
+        Map(figure, cells["longitude"], cells["latitude"], cell_deg),
+        cells["expected"].to_numpy(),
+    )
+    least = expected.max() / 10**MAP_DECADES
+    shown = np.where(expected >= least, expected, np.nan)
+    mesh = chart.cells(cells, shown, cell_deg, cmap=style.HEAT, norm=LogNorm(least, expected.max()))
+    chart.mark(mainshock, marker="*", s=110, facecolors="white")
+    style.colour_bar(chart.axes, mesh, f"M ≥ {magnitude:g} a cell in the next {period(days)}")
+
+
+@SECTION.chart(
+    "Scores of past forecasts",
+    "Each period was forecast from its start, on the same cells and targets. A gain of 0.7 doubles the "
+    "probability of what happened, for each earthquake. The 95% intervals allow for clustering.",
+    """
+    SELECT model, gain, gain_low, gain_high, spatial_gain, spatial_gain_low, spatial_gain_high
+    FROM forecast_score WHERE study = $study AND model != 'poisson' AND gain NOT NULL ORDER BY gain
+    """,
+)
+def forecast_scores(figure: Figure, rows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Gain an earthquake over smoothed seismicity", "")
+    axes.axvline(0, color=style.GREY, linewidth=0.9, linestyle=":")
+    for index, (column, label) in enumerate((("gain", "Number and place"), ("spatial_gain", "Place alone"))):
+        look, places = style.series(index), np.arange(rows.height) + 0.12 - 0.24 * index
+        low, high = (rows[f"{column}_{end}"].to_numpy() for end in ("low", "high"))
+        axes.hlines(places, low, high, color=look["color"], linewidth=1)
+        axes.plot(rows[column], places, linestyle="", label=label, **look)
+    axes.set_yticks(range(rows.height), [MODEL_NAMES[model] for model in rows["model"]])
+    axes.set_ylim(-0.5, rows.height - 0.5)
+
+
+@SECTION.chart(
+    "Reliability",
+    "How often an earthquake came, against the chance that was stated. A reliable model lies on the "
+    "diagonal, within its 95% intervals.",
+    """
+    SELECT model, stated, observed, observed_low, observed_high FROM forecast_reliability
+    WHERE study = $study ORDER BY model, stated
+    """,
+)
+def forecast_reliability(figure: Figure, rows: pl.DataFrame) -> None:
+    axes = style.plot_area(figure, "Chance stated", "Share that came true")
+    axes.plot([0, 1], [0, 1], color=style.GREY, linewidth=0.9, linestyle=":")
+    for index, (model, own) in enumerate(style.groups(rows, "model")):
+        look = style.series(index)
+        style.intervals(axes, own["stated"], own["observed_low"], own["observed_high"], look["color"])
+        axes.plot(own["stated"], own["observed"], linestyle="", label=MODEL_NAMES[model], **look)
+    style.percentages(axes.xaxis)
+    style.percentages(axes.yaxis)
+
+
+def _percent(column: str) -> str:
+    return (
+        f"CASE WHEN {column} > 0.99 THEN '> 99%' WHEN {column} < 0.0001 THEN '< 0.01%' "
+        f"ELSE printf('%.2g%%', 100 * {column}) END"
+    )
+
+
+SECTION.table(
+    "The forecast",
+    "By the preferred model. The number lies in its range 19 times in 20.",
+    f"""
+    SELECT printf('%g', horizon_days) AS "Days", printf('%g', magnitude) AS "M ≥",
+        {_percent("probability")} AS "Chance",
+        {_percent("usual_probability")} AS "Usual chance",
+        count_median AS "Median number", printf('%d to %d', count_low, count_high) AS "Range"
+    FROM forecast WHERE study = $study AND preferred ORDER BY horizon_days, magnitude
+    """,
+)
+SECTION.table(
+    "The models",
+    "A rule that looks at no outcome chooses one.",
+    f"""
+    SELECT {MODEL_NAME} AS "Model",
+        preferred AS "Preferred", n AS "Events", mc AS "M ≥", round(b, 2) AS "b",
+        coalesce(why_preferred, reason) AS "Remark"
+    FROM forecast_model WHERE study = $study ORDER BY preferred DESC, model
+    """,
+)
+SECTION.table(
+    "CSEP's tests",
+    "The share of past periods in which each model passed at 5%; a true model passes about 95%. All but the "
+    "negative binomial take earthquakes for independent, so a cluster fails them.",
+    f"""
+    SELECT {MODEL_NAME} AS "Model",
+        printf('%.0f%%', 100 * avg(passed::INT) FILTER (test = 'n')) AS "Number",
+        printf('%.0f%%', 100 * avg(passed::INT) FILTER (test = 'n_negative_binomial')) AS "Negative binomial",
+        printf('%.0f%%', 100 * avg(passed::INT) FILTER (test = 's')) AS "Space",
+        printf('%.0f%%', 100 * avg(passed::INT) FILTER (test = 'm')) AS "Magnitude",
+        printf('%.0f%%', 100 * avg(passed::INT) FILTER (test = 'cl')) AS "Likelihood"
+    FROM forecast_test WHERE study = $study GROUP BY model ORDER BY model
+    """,
+)
