@@ -2,6 +2,7 @@
 
 import io
 import json
+import shlex
 from datetime import datetime
 
 import openpyxl
@@ -13,6 +14,18 @@ EVENTS = [
 ]
 HEADERS = ["time", "latitude", "longitude", "depth", "mag"]
 TEXT_ROWS = [[time.isoformat(), *values] for time, *values in EVENTS]
+
+
+def as_keywords(flags):
+    """Options as they are typed, for `read_sources`."""
+    words, options = shlex.split(flags), {}
+    for flag, value in zip(words[::2], words[1::2], strict=True):
+        if flag == "--column":
+            field, _, header = value.partition("=")
+            options.setdefault("columns", {})[field] = header
+        else:
+            options[flag.removeprefix("--").replace("-", "_")] = value
+    return options
 
 
 def each(template):

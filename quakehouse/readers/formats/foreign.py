@@ -35,7 +35,8 @@ def _is_psmeca(source: Source) -> bool:
         if not re.match(r"(?i)\s*lon\w*\s+lat\w*\s+(dep\w*\s+)?(mrr|str)(?!.*(time|date|year))", lines[0]):
             return False
         lines = lines[1:]
-    return bool(lines) and all(_is_mechanism(line.split()) for line in lines)
+    has_times = any(re.search(r"\d[-/]\d\d[T ]\d\d:\d\d", line) for line in lines)  # As labels.
+    return bool(lines) and not has_times and all(_is_mechanism(line.split()) for line in lines)
 
 
 def _is_mechanism(cells: list[str]) -> bool:
@@ -64,7 +65,8 @@ KINDS: list[tuple[Callable[[Source], bool], str]] = [
     (
         lambda source: root_name(source) == "kml",
         "it is KML or KMZ, a map for Google Earth; download the same events as CSV or QuakeML, or, if its "
-        "placemarks have fields for time and magnitude, convert it with GDAL: ogr2ogr events.geojson FILE -dim XY",
+        "placemarks have fields for time and magnitude, convert it with GDAL: "
+        "ogr2ogr events.geojson FILE -dim XY",
     ),
     (
         _is_shapefile,

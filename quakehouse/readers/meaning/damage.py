@@ -26,6 +26,8 @@ RANGES = {
     "depth_km": (-12, judgements.DEEPEST_KM),
     "magnitude": (-9, 10),
 }
+# Relocation throws a few events high into the air. Where there are many, the sign is wrong.
+HIGHEST_STRAY_KM = -50
 MAX_BAD_SHARE = 0.05
 FEW_BAD_ROWS = 3
 MAX_FOOTNOTES = 20
@@ -52,9 +54,11 @@ def _problems(
     rows: pl.DataFrame, events: pl.DataFrame, columns: dict[str, str], time: dict[str, str]
 ) -> pl.Series:
     """Why each row can't be used, or null."""
+    has_strays = 0 < (events["depth_km"] < RANGES["depth_km"][0]).sum() <= MAX_BAD_SHARE * events.height
+    ranges = RANGES | ({"depth_km": (HIGHEST_STRAY_KM, judgements.DEEPEST_KM)} if has_strays else {})
     is_sound = pl.all_horizontal(
         pl.col("time").is_between(datetime.min, datetime.max).fill_null(False),
-        *(pl.col(field).is_between(*bounds).fill_null(True) for field, bounds in RANGES.items()),
+        *(pl.col(field).is_between(*bounds).fill_null(True) for field, bounds in ranges.items()),
     )
     bad = (~events.select(is_sound).to_series() & rows[PROBLEM].is_null()).arg_true()
     if bad.is_empty():
@@ -66,7 +70,7 @@ def _problems(
         pl.when(is_missing(when)).then(pl.lit("no time")),
         pl.when(~has_time).then(pl.format("time '{}' is not a valid date and time", when)),
     ]
-    for field, (low, high) in RANGES.items():
+    for field, (low, high) in ranges.items():
         if field in columns:
             number, text = pl.lit(read[field]), as_text(columns[field]).str.head(40)
             reasons += [
@@ -101,6 +105,8 @@ def _cure(reason: str, events: pl.DataFrame, fields: Fields, options: ReadOption
     field, depth, columns = reason.partition(" ")[0], pl.col("depth_km"), fields.other
     if reason == CUT_SHORT:
         return "download it again"
+    if options.format:
+        return "leave --format out, or mend those rows"
     if field == "time" and options.date_order:
         return "leave --date-order out, or write times as 2024-04-03 07:58:09"
     if field == "time":

@@ -197,7 +197,7 @@ def _named(header: str) -> tuple[str, int] | None:
     for field, directions in DIRECTIONS_OF.items():
         found = _with_affixes("".join(word for word in essence if word not in directions))
         if found and found[0] == field:
-            return found
+            return field, found[1] + 50
     return _with_affixes(name) or (("time", 99) if words in (["utc"], ["gmt"]) else None)
 
 

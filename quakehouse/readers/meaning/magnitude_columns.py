@@ -8,12 +8,13 @@ import polars as pl
 from quakehouse.readers.cells import Table
 from quakehouse.readers.meaning import judgements
 from quakehouse.readers.meaning.fields import Fields
-from quakehouse.readers.meaning.headers import meaning, scale_name
+from quakehouse.readers.meaning.headers import key, meaning, scale_name
 from quakehouse.readers.meaning.magnitude_choice import LARGE_MS, LARGEST, SMALLEST, best_of, rank_of
 from quakehouse.readers.meaning.numbers import parse_numbers, scales_in_values
 
 # A large event's Mw or Ms that exceeds the usual scale by this much shows that the usual one saturated.
 SATURATED_BY = 0.3
+OTHER_USES = ("md", "ms")  # Measured depth in a well, and milliseconds.
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Magnitudes:
 
 def read_magnitudes(rows: pl.DataFrame, fields: Fields, types: pl.Series, table: Table) -> Magnitudes:
     """`types` is the file's column of magnitude types, or all null."""
-    scales = _real_scales(rows, fields.scales, table)
+    scales = _real_scales(rows, fields, table)
     header = fields.other.get("magnitude") or _fullest(scales)
     if header is None:
         return Magnitudes(None, pl.repeat(None, rows.height, dtype=pl.Float64, eager=True), types)
@@ -74,25 +75,24 @@ def _fullest(scales: dict[str, pl.Series]) -> str | None:
     return min(scales, key=lambda name: (-scales[name].count(), rank_of(1, scale_name(name))), default=None)
 
 
-def _real_scales(rows: pl.DataFrame, headers: list[str], table: Table) -> dict[str, pl.Series]:
+def _real_scales(rows: pl.DataFrame, fields: Fields, table: Table) -> dict[str, pl.Series]:
     """The columns that hold magnitudes, without their placeholders."""
-    scales, doubtful = {}, {}
-    for header in headers:
+    scales, damaged = {}, {}
+    for header in fields.scales:
         values = judgements.without(parse_numbers(rows[header], "magnitude"), judgements.NO_MAGNITUDE)
         if judgements.zero_is_placeholder(values.fill_nan(None)):
             values = judgements.without(values, [0.0])
         is_possible = values.is_between(SMALLEST, LARGEST)
-        # Such as MD for a well's measured depth, or ms for milliseconds.
-        if 2 * is_possible.sum() < values.count():
-            doubtful[header] = values
-        else:
+        if 2 * is_possible.sum() >= values.count():
             scales[header] = values.set(~is_possible.fill_null(True), None)
+        elif "magnitude" not in fields.other and key(header) not in OTHER_USES:
+            damaged[header] = values
     for header, values in list(scales.items()):
         if _is_threshold(header, values, [other for name, other in scales.items() if name != header]):
             table.notes.append(f"{header!r} doesn't vary as magnitudes do, so it is not taken for one")
             del scales[header]
     # With nothing better, the rows of a damaged column must be reported as damaged.
-    return scales or doubtful
+    return scales or damaged
 
 
 def _is_threshold(header: str, values: pl.Series, others: list[pl.Series]) -> bool:

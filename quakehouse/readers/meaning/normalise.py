@@ -13,7 +13,12 @@ from quakehouse.readers.meaning.event_types import WITHDRAWN, from_flags, is_kno
 from quakehouse.readers.meaning.fields import Fields, choose_fields
 from quakehouse.readers.meaning.headers import meaning
 from quakehouse.readers.meaning.magnitude_columns import Magnitudes, read_magnitudes
-from quakehouse.readers.meaning.numbers import parse_numbers, states_hemisphere, uses_decimal_comma
+from quakehouse.readers.meaning.numbers import (
+    parse_numbers,
+    states_hemisphere,
+    unit_in_values,
+    uses_decimal_comma,
+)
 from quakehouse.readers.meaning.time.origin import read_origin_times
 from quakehouse.readers.meaning.unread import no_magnitudes, warn_of_unread
 
@@ -144,6 +149,9 @@ def _read_values(
 ) -> pl.DataFrame:
     columns = fields.other
     decimal_comma = uses_decimal_comma(rows[columns["latitude"]])
+    if "depth_km" in columns and (unit := unit_in_values(rows[columns["depth_km"]])):
+        rows = rows.with_columns(pl.col(columns["depth_km"]).str.replace(rf"(\d) ?{unit}\s*$", "$1"))
+        options = replace(options, depth_unit=options.depth_unit or unit)
 
     def numbers(field: str) -> pl.Series:
         if field not in columns:

@@ -1,7 +1,11 @@
 """Numbers as people write them: decimal commas, units, hemispheres, and the many ways to write none."""
 
+import re
+
 import numpy as np
 import polars as pl
+
+from quakehouse.readers.cells import sample_of
 
 MISSING = (
     r"(?i)^(|n/?a|nan|nat|none|null|nil|<na>|#n/a|\\n|unk(nown)?|no calculable|en revisi.n|不明|[-–—.?*_ ]+)$"
@@ -81,6 +85,14 @@ def scales_in_values(magnitudes: pl.Series) -> pl.Series:
         return pl.repeat(None, len(magnitudes), dtype=pl.String, eager=True)
     named = magnitudes.str.extract(r"(?:^|[^A-Za-z])([Mm][A-Za-z]{1,3})(?:$|[^A-Za-z])")
     return named.fill_null(magnitudes.str.extract(rf"[0-9] ?([{SCALE_LETTERS}])\s*$"))
+
+
+def unit_in_values(depths: pl.Series) -> str | None:
+    """The m of `3500 m`, where every depth has it."""
+    units = {
+        found and found[1] for found in (re.search(r"\d ?(m|ft|mi)$", text) for text in sample_of(depths, 20))
+    }
+    return units.pop() if len(units) == 1 else None
 
 
 def states_hemisphere(values: pl.Series, field: str) -> pl.Series:

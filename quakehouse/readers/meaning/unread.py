@@ -21,10 +21,11 @@ from quakehouse.readers.meaning.time.column_choice import kind_of
 from quakehouse.readers.meaning.time.row_zones import names_zone
 
 DEPTH_LIKE = (
-    r"dep(th|t?\b)|\bprof|\bz\b|\belev|\balt(itud|ura|\b)|height|\btvd|\bm?[ab]sl\b|tiefe|\b(cota|quota|hohe)\b"
+    r"dep(th|t?\b)|\bprof|\b[hz]\b|\belev|\balt(itud|ura|\b)|height|\btvd|\bm?[ab]sl\b|tiefe|\b(cota|quota|hohe)\b"
     "|深|高程|海拔|标高|標高|глуб"
 )
 MAGNITUDE_LIKE = r"mag|\bm[wlbsd]?\b|\bsize\b|震级|震級|規模|规模"
+MOST_KINDS = 50  # A column with more values than this is free text.
 TYPE_LIKE = "typ|tipo|class|categor|kind|label|类|類|種"
 
 
@@ -57,6 +58,10 @@ def no_magnitudes(rows: pl.DataFrame, fields: Fields) -> str:
 
 def _words(header: str) -> str:
     return re.sub(r"[_\d]", " ", plain(split_humps(header)))
+
+
+def _distinct(values: pl.Series) -> list[str]:
+    return sample_of(values.unique(maintain_order=True), 10 * MOST_KINDS)
 
 
 def _numbers(values: pl.Series, field: str = "") -> pl.Series:
@@ -110,12 +115,11 @@ def _event_types(rows: pl.DataFrame, fields: Fields, unread: list[str]) -> str |
             continue
         words, sample = _words(header), sample_of(rows[header])
         if re.search(FLAG_HEADER, words) and is_flag(sample):
-            example = next((text for text in sample_of(rows[header], 100_000) if is_set(text)), None)
+            example = next((text for text in _distinct(rows[header]) if is_set(text)), None)
         elif sample and re.match(r"[-+.\d]", sample[0]):
             continue
         else:
-            kinds = set(sample_of(rows[header], 100_000))
-            if len(kinds) > 50:
+            if len(set(sample)) > MOST_KINDS or len(kinds := _distinct(rows[header])) > MOST_KINDS:
                 continue
             others = sorted(filter(names_non_earthquake, kinds))
             # Two letters alone may be a network's code, or a country's.
@@ -136,7 +140,9 @@ def _zones(rows: pl.DataFrame, fields: Fields, unread: list[str]) -> str | None:
         return None
     for header in unread:
         sample = sample_of(rows[header])
-        zones = [text for text in sample if names_zone(text)] if sample and len(set(sample)) <= 50 else []
+        zones = (
+            [text for text in sample if names_zone(text)] if sample and len(set(sample)) <= MOST_KINDS else []
+        )
         if 2 * len(zones) > len(sample) and (local := set(zones) - {"UTC", "GMT", "UT", "Z"}):
             return (
                 f"column {header!r} names time zones such as {min(local)}, and was not applied; "

@@ -64,7 +64,10 @@ def decode(chunks: Iterable[bytes], encoding: str | None, warnings: list[str]) -
         text = decoder.decode(chunk)
         if not damaged and "\ufffd" in text:
             damaged = True
-            warnings.append(f"some bytes are not {encoding} text and were kept as \ufffd; see --encoding")
+            warnings.append(
+                f"some bytes are not {encoding} text and were kept as \ufffd; "
+                "if the file has another encoding, pass --encoding"
+            )
         yield text.replace("\ufeff", "")
     if decoder:
         yield decoder.decode(b"", final=True)

@@ -42,6 +42,7 @@ SPELLINGS = {
     "0 to 360": HEADER + ROW.replace("-121.25", "238.75"),
     "metres by header": HEADER.replace("depth", "depth_m") + ROW.replace("10.5", "10500"),
     "metres by size": HEADER + ROW.replace("10.5", '"10,500"'),
+    "metres in the cell": HEADER + ROW.replace("10.5", "10500 m"),
     "big5": ("地震時間,緯度,經度,深度,規模\n" + ROW).encode("big5"),
     "gbk": ("发震时刻,纬度,经度,深度,震级\n" + ROW).encode("gbk"),
     "utc beside local": "Local time,UTC time,lat,lon,depth,mag\n2020-03-14 09:02:03.5," + ROW,
@@ -181,3 +182,12 @@ def test_one_whole_stamp_among_dates_does_not_cost_the_others_their_time_of_day(
     stamp = "1975-02-23T02:58:41Z"
     text = "Date,Time,lat,lon\n" + "02/22/1975,13:44:18,1,2\n" * 2 + f"{stamp},{stamp},1,2\n"
     assert [str(row[0]) for row in read(text)][1:] == ["1975-02-22 13:44:18", "1975-02-23 02:58:41"]
+
+
+def test_a_latin_code_page_is_not_taken_for_korean(read):
+    text = "año,mes,día,hora,minuto,seg.,lat,lon,prof,mag\n2020,3,14,1,2,3.5,23.5,-121.25,10.5,4.2\n"
+    assert read(text.encode("cp1252")) == [EVENT]
+
+
+def test_one_event_that_was_relocated_into_the_air_is_kept(read):
+    assert read(HEADER + ROW * 30 + ROW.replace("10.5", "-13.5"))[-1][3] == -13.5

@@ -117,3 +117,16 @@ def test_any_table(write):
     )
     with pytest.raises(InputError, match="line 3"):
         read_table(write("a,b\n1,2\n3,4,5\n6,7\n"))
+
+
+def test_quakeml_passes_over_what_is_rejected_even_if_preferred(parse):
+    rejected = "<evaluationStatus>rejected</evaluationStatus>"
+    magnitude = '<magnitude publicID="{}"><mag><value>{}</value></mag><type>Mw</type>{}</magnitude>'.format
+    more = (
+        "<preferredOriginID>bad</preferredOriginID><preferredMagnitudeID>a</preferredMagnitudeID>"
+        f'<origin publicID="bad"><time><value>1999-01-01</value></time>{rejected}</origin>'
+        + magnitude("a", 7, rejected)
+        + magnitude("b", 6.5, "<originID>bad</originID>")
+    )
+    events = parse(SAMPLES["quakeml"].replace("<origin>", more + "<origin>")).content.events
+    assert events.select("time", "magnitude", "is_earthquake").row(0) == (EVENTS[0][0], 4.2, True)

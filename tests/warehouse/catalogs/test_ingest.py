@@ -109,3 +109,12 @@ def test_removing(warehouse, write, tmp_path):
         )
         == []
     )
+
+
+@pytest.mark.parametrize(("other", "is_mixed"), [("mb", True), ("Mwr", False)])
+def test_mixed_scales_are_named_even_across_files(warehouse, write, other, is_mixed):
+    files = [
+        write(f"time,lat,lon,mag,magType\n202{year}-01-01 00:00:01,1,2,3,{scale}\n", f"{year}.csv")
+        for year, scale in enumerate(["mww", other])
+    ]
+    assert (f"mixed scales (1 mww, 1 {other})" in summarise(warehouse.add(*files))) == is_mixed

@@ -114,7 +114,7 @@ def choose_time_columns(
         date = number
     if date and "hour" not in given and (clock := clock or _neighbour(rows, date, 1, "clock")):
         return {"date": date, "time": clock}
-    if date and "hour" in parts:
+    if date and ("hour" in parts or ("minute" in parts and not best("number", "other"))):
         return {"date": date} | {field: parts[field] for field in CLOCK_PARTS if field in parts}
     if date:
         unread = next((name for name in candidates if kinds[name] in ("number", "other")), None)
@@ -122,7 +122,9 @@ def choose_time_columns(
     if only := (candidates[0] if stated else number or best("other", "empty")):
         return {"time": only}
     # Whole years alone more likely mean that the other headers weren't recognised.
-    decimal = [name for name in named.get("year", []) if (parse_numbers(rows[name]) % 1 > 0).any()]
+    decimal = [
+        name for name in named.get("year", []) if (parse_numbers(rows[name]).drop_nans() % 1 > 0).any()
+    ]
     year = given.get("year") or next(iter(decimal), None)
     return {"year": year} if year and not clock else {}
 

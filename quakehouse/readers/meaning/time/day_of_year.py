@@ -6,7 +6,7 @@ import polars as pl
 
 from quakehouse.readers.cells import sample_of
 
-YEAR_AND_DAY = r"^\s*(?P<year>(?:1[0-9]|20)[0-9]{2})[-/.,: ]?\(?(?P<day>[0-2][0-9]{2}|3[0-6][0-9])\)?"
+YEAR_AND_DAY = r"^\s*(?P<year>(?:19|20)[0-9]{2})[-/.,: ]?\(?(?P<day>[0-2][0-9]{2}|3[0-6][0-9])\)?"
 # A full stop before three digits more often makes a decimal year, so there a time of day must follow.
 ORDINAL = YEAR_AND_DAY + r"(?:[-T ,:._]+(?P<clock>[0-9]{1,2}[:.,]?[0-9]{2}.*))?\s*$"
 NUMBER = r"\s*[0-9]+\.[0-9]+\s*"

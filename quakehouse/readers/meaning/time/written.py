@@ -100,6 +100,7 @@ def _from_day_of_year(year: pl.Expr, day: pl.Expr, seconds: pl.Expr | None) -> p
 
 def _from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, seconds: pl.Expr, table: Table) -> pl.Expr:
     _check_century(year)
+    year = year.fill_nan(None)
     fraction = year % 1
     # Historical catalogs leave out, or write as 0, a month or a day that isn't known.
     month, day = month.fill_null(0), day.fill_null(0)
@@ -110,7 +111,8 @@ def _from_parts(year: pl.Expr, month: pl.Expr, day: pl.Expr, seconds: pl.Expr, t
     if not pl.select((fraction > 0).any()).item():
         return spellings.assemble(year, month, day, seconds)
     # A decimal year may have been rounded across the new year; the month says to which year it belongs.
-    whole = pl.when((month == 12) & (fraction < 0.01)).then(year - 1).otherwise(year).floor()
+    is_rounded_up = (month == 12) & (fraction < 0.01) & ((fraction > 0).mean() >= 0.5)
+    whole = pl.when(is_rounded_up).then(year - 1).otherwise(year).floor()
     exact = spellings.assemble(whole, month, day, seconds)
     return pl.when(is_vague & (fraction > 0)).then(spellings.from_decimal_years(year)).otherwise(exact)
 
@@ -137,12 +139,6 @@ def _clock_text(values: pl.Series, table: Table, *, minutes_last: bool) -> pl.Se
         table.notes.append("times of day are hhmmss and hundredths")
         return text.str.zfill(8).str.replace(r"^(\d\d)(\d\d)(\d\d)(\d\d)$", "$1:$2:$3.$4")
     if text.str.contains(r"^\d{5,6}(\.|$)").any():  # hhmmss, perhaps without its leading zeros.
-        short = text.filter(text.str.contains(r"^\d{5}$"))
-        if len(short) and values.name.startswith("column_"):
-            table.warnings.append(
-                f"times of day such as {short[0]} were read as hhmmss; if this is hypoDD's event file, "
-                "where they end in hundredths, leave --column out"
-            )
         padded = ("00000" + text).str.extract(r"^0*(\d{6}(\.\d*)?)$")
         return padded.str.replace(r"^(\d\d)(\d\d)", "$1:$2:")
     text = text.str.zfill(4) if text.str.contains(r"^\d{4}$").any() else text

@@ -1,0 +1,54 @@
+from datetime import datetime
+
+import pytest
+
+from quakehouse.errors import InputError
+
+TIME = datetime(2020, 3, 14, 1, 2, 3, 500_000)
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells"),
+    [
+        ("time", "2020-074T01:02:03.5Z"),
+        ("time", '"2020,074,01:02:03.5"'),
+        ("time", "2020.074.01.02.03.5"),
+        ("time", "2020:074:01:02:03.5"),
+        ("time", "2020074T010203.5"),
+        ("date,time", "2020074,01:02:03.5"),
+        ("date,time", "2020/074,01:02:03.5"),
+        ("year,doy,time", "2020,74,01:02:03.5"),
+        ("year,day,hour,min,sec", "2020,74,1,2,3.5"),
+        ("year,Julian day,hour,min,sec", "2020,74,1,2,3.5"),
+        ("year,jday", "2020,74.043096065"),
+        ("year,month,day,doy,hour,min,sec", "2020,3,14,1,1,2,3.5"),
+        ("fecha,hora,minuto,segundos", "14/03/2020,1,2,3.5"),
+        ("sec,date,time", "3.5,2020-03-14,01:02"),
+        ("year,month,day,hour,minute,second,microsecond", "2020,3,14,1,2,3,500000"),
+        ("yymmdd,time", "200314,01:02:03.5"),
+        ("date,time", "20200314,1020350"),
+    ],
+)
+def test_days_of_the_year_and_other_layouts(read, headers, cells):
+    assert read(f"{headers},lat,lon\n{cells},1,2\n")[0][0] == TIME
+
+
+def test_day_366_is_only_in_leap_years(parse):
+    content = parse("time,lat,lon\n2020-366 01:00,1,2\n2021-366 01:00,1,2\n2021-001 01:00,1,2\n").content
+    assert [str(time.date()) for time in content.events["time"]] == ["2020-12-31", "2021-01-01"]
+    assert content.rejects["line"].to_list() == [3]
+
+
+@pytest.mark.parametrize("odd_year", ["Total", "1997.5"])
+def test_one_odd_year_does_not_move_december_back(read, odd_year):
+    text = "year,month,day,hour,lat,lon\n" + "1989,12,27,23,1,2\n" * 2 + f"{odd_year},7,1,1,1,2\n"
+    assert read(text)[0][0] == datetime(1989, 12, 27, 23)
+
+
+def test_a_decimal_year_is_no_day_of_the_year(read):
+    assert read("time,lat,lon\n2021.200,1,2\n")[0][0] == datetime(2021, 3, 15)
+
+
+def test_a_day_with_no_month_is_not_guessed(read):
+    with pytest.raises(InputError, match="year, month and day"):
+        read("year,maand,day,lat,lon\n2020,3,14,1,2\n")
