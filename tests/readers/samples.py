@@ -7,6 +7,7 @@ from datetime import datetime
 
 import openpyxl
 import polars as pl
+from scipy.io import savemat
 
 EVENTS = [
     (datetime(2020, 3, 14, 1, 2, 3, 500_000), 23.5, -121.25, 10.5, 4.2),
@@ -92,6 +93,68 @@ NDK_EVENT = (
     "V10   1.000 80 180   0.000  3 290  -1.000 10  20  M{mag} 110 35   90 290 55   90\n"
 )
 
+
+def matlab(variables, **options):
+    content = io.BytesIO()
+    savemat(content, variables, **options)
+    return content.getvalue()
+
+
+def nordic(*lines):
+    """Each line's last character, its type, is moved to column 80."""
+    return "".join(f"{line[:-1]:79}{line[-1]}\n" for line in lines)
+
+
+ZMAP_ROWS = [[lon, lat, 2020, 3, t.day, mag, km, t.hour, 2, 3.5] for t, lat, lon, km, mag in EVENTS]
+NORDIC_HYPOCENTRES = each(
+    " {t:%Y %m%d %H%M}  3.5 L {lat:7.3f}{lon:8.3f}{km:5.1f}  TES  8 0.2 {mag}LTES1\n"
+).splitlines()
+NORDIC_PICKS = [
+    " STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ7",
+    " ABC  SZ IP        1 2  7.24 ",
+]
+SCML_ORIGIN = (
+    '<pick publicID="p{i}"><time><value>2001-01-01T00:00:00Z</value></time></pick>\n'
+    '<origin publicID="o{i}"><time><value>{t:%Y-%m-%dT%H:%M:%S.%f}Z</value></time>'
+    "<latitude><value>{lat}</value></latitude><longitude><value>{lon}</value></longitude>"
+    '<depth><value>{km}</value></depth><magnitude publicID="m{i}"><magnitude><value>{mag}</value></magnitude>'
+    "<type>MLv</type></magnitude></origin>\n"
+)
+SCML_EVENT = '<event publicID="x{i}"><preferredOriginID>o{i}</preferredOriginID></event>\n'
+ISF_ORIGIN = (
+    "{t:%Y/%m/%d %H:%M}:03.50"
+    + " " * 14
+    + "{lat:8.4f} {lon:9.4f}"
+    + " " * 17
+    + "{km:5.1f}f"
+    + " " * 38
+    + "ke ABC       {i:8}\n"
+)
+ISF_EVENT = (
+    "Event {i:8} Somewhere\n"
+    "   Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta Gap\n"
+    f"{ISF_ORIGIN}\nMagnitude  Err Nsta Author      OrigID\n"
+    "mb     {mag}          ABC       {i:8}\n\n"
+    "Sta     Dist  EvAz Phase        Time      TRes\nABC     0.73  30.0 P        01:20:44.0     1.1\n\n"
+)
+HYPOINVERSE_SUMMARIES = [
+    f"{'202003140102 35023 3000121 1500 1050':136}       101L420 100",
+    f"{'202003152002 350 7S1500130E3000 3300':136}       102L500 100",
+]
+HYPOINVERSE_PICKS = f"ABC  XX VVHZ IPU0202003140102  721  -6186\n{'101':>72}\n"
+NLLOC_EVENT = (
+    'NLLOC "./loc/a" "LOCATED" "Location completed."\n'
+    "GEOGRAPHIC  OT {t:%Y %m %d  %H %M} 3.500000  Lat {lat} Long {lon} Depth {km}\n"
+    "QUALITY  Pmax 1e+10 RMS 0.2 Nphs 35 Gap 36.9 Dist 29.7 Mamp {mag} 3 Mdur -9.90 0\n"
+    "TRANSFORM  GLOBAL\nPHASE ID Ins Cmp\nABC ? Z ? P ? 20200314 0102 7.3 GAU\nEND_PHASE\nEND_NLLOC\n\n"
+)
+CMT_EVENT = (
+    " PDEW{t:%Y %m %d %H %M}  3.50 {lat:8.4f} {lon:9.4f} {km:5.1f} 5.2 0.0 SOMEWHERE\n"
+    "event name: {i}A\ntime shift: 1.0\nhalf duration: 1.0\nlatitude: 11.0\nlongitude: 22.0\ndepth: 33.0\n"
+    "Mrr: 0.000e+00\nMtt: 0.000e+00\nMpp: 0.000e+00\nMrt: 0.000e+00\nMrp: 0.000e+00\nMtp: M{mag}\n"
+)
+HYPODD_VALUES = "{lat:8.4f} {lon:9.4f} {km:7.2f} {mag} 0.15 0.51 0.02 {i:10}\n"
+
 # By format, then by a word for the variety where there are several.
 SAMPLES = {
     "delimited": ",".join(HEADERS) + ",place\n" + each('{t},{lat},{lon},{km},{mag},"Near, far"\n'),
@@ -125,4 +188,27 @@ SAMPLES = {
     "growclust": each(
         "{t:%Y %m %d %H %M} 3.5 {i} {lat} {lon} {km} {mag} 1 1 1 0 0 0 0 0 -1 -1 -1 50 50 50\n"
     ),
+    "nordic": "".join(nordic(line, *NORDIC_PICKS, " ") for line in NORDIC_HYPOCENTRES),
+    "nordic compact": nordic(*NORDIC_HYPOCENTRES),
+    "scml": f"<seiscomp><EventParameters>{each(SCML_ORIGIN)}{each(SCML_EVENT)}</EventParameters></seiscomp>",
+    "isf": f"DATA_TYPE BULLETIN IMS1.0:short\n{each(ISF_EVENT)}STOP\n",
+    "hypoinverse": "".join(f"{line}\n{HYPOINVERSE_PICKS}" for line in HYPOINVERSE_SUMMARIES),
+    "hypoinverse summary": "".join(f"{line}\n" for line in HYPOINVERSE_SUMMARIES),
+    "hypo71": (
+        "20200314 0102  3.50 23 30.00 121W15.00  10.50 L 4.20 18 105 13.8 0.21  0.5  1.6 B         101\n"
+        "20200315 2002  3.50  7S15.00 130E30.00  33.00 L 5.00 18 105 13.8 0.21  0.5  1.6 B         102\n"
+    ),
+    "nlloc_hyp": each(NLLOC_EVENT),
+    "hypodd_event": each("{t:%Y%m%d}  {t.hour:2}020350 " + HYPODD_VALUES),
+    "hypodd_pha": each("# {t:%Y %m %d %H %M}  3.50 " + HYPODD_VALUES + "ABC 2.850 1.000 P\n"),
+    "growclust_evlist": each("{t:%Y %m %d %H %M}  3.50 " + HYPODD_VALUES),
+    "cmtsolution": each(CMT_EVENT).replace("M4.2", "2.512e+22").replace("M5.0", "3.981e+23"),
+    "pyrocko": each(
+        "name = x{i}\ntime = {t}\nlatitude = {lat}\nlongitude = {lon}\nmagnitude = {mag}\n"
+        "depth = {m}\n-------\n"
+    ),
+    "pyrocko yaml": each(
+        "--- !pf.Event\nlat: {lat}\nlon: {lon}\ntime: '{t}'\ndepth: {m}\nname: 'x{i}'\nmagnitude: {mag}\n"
+    ),
+    "zmap_mat": matlab({"a": ZMAP_ROWS}),
 }

@@ -2,8 +2,10 @@
 
 import gzip
 import io
+import tarfile
 import zipfile
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -11,7 +13,7 @@ from hypothesis import strategies as st
 from quakehouse.errors import InputError
 from quakehouse.readers.formats.registry import FORMATS
 from quakehouse.warehouse.catalogs.ingest import Download, read_sources
-from tests.readers.samples import EVENTS, HEADERS, SAMPLES, workbook
+from tests.readers.samples import EVENTS, HEADERS, SAMPLES, matlab, workbook
 
 BYTES = {name: content.encode() if isinstance(content, str) else content for name, content in SAMPLES.items()}
 PIECES = [
@@ -31,6 +33,7 @@ PIECES = [
     b"<",
     b"\x1f",
 ]
+ONE_LINE_LOCATORS = ["nordic compact", "hypoinverse summary", "hypodd_event", "growclust_evlist"]
 
 
 def outcome(content, **options):
@@ -46,8 +49,9 @@ def outcome(content, **options):
     return file
 
 
-@settings(max_examples=30)
-@given(st.binary(max_size=300) | st.text(max_size=200).map(str.encode), st.sampled_from([None, *FORMATS]))
+@pytest.mark.parametrize("format", [None, *FORMATS], ids=lambda format: format and format.name)
+@settings(max_examples=4)
+@given(content=st.binary(min_size=1, max_size=300) | st.text(min_size=1, max_size=200).map(str.encode))
 def test_arbitrary_bytes(content, format):
     outcome(content, format=format and format.name)
 
@@ -65,20 +69,38 @@ def test_edited_files(name, data):
     outcome(content)
 
 
-@pytest.mark.parametrize("name", ["quakeml", "cwa_xml", "geojson", "json rows", "excel", "parquet"])
+@pytest.mark.parametrize(
+    "name", ["quakeml", "cwa_xml", "geojson", "json rows", "excel", "parquet", "scml", "zmap_mat"]
+)
 def test_a_structured_file_that_is_cut_anywhere_is_refused(name):
     content = BYTES[name]
     for end in range(1, len(content), len(content) // (2 if name == "excel" else 15)):
         assert outcome(content[:end]) is None
 
 
-@pytest.mark.parametrize("name", ["delimited", "scedc", "scsn", "jma", "ndk", "hypodd", "growclust"])
+@pytest.mark.parametrize(
+    "name", ["delimited", "scedc", "scsn", "jma", "ndk", "hypodd", "growclust", *ONE_LINE_LOCATORS]
+)
 def test_a_cut_last_line_never_becomes_a_wrong_event(name):
     content = BYTES[name]
     last_line = content.rindex(b"\n", 0, -1) + 1
     for end in range(last_line + 2, len(content) - 12, 9):
         file = outcome(content[:end])
         assert file is None or (file.content.events.height, file.content.rejects.height) == (1, 1)
+
+
+@pytest.mark.parametrize(
+    "name", ["nordic", "isf", "hypoinverse", "hypo71", "nlloc_hyp", "hypodd_pha", "cmtsolution"]
+)
+@settings(max_examples=6)
+@given(data=st.data())
+def test_a_locators_file_that_is_cut_gives_only_right_events(name, data):
+    content = BYTES[name]
+    end = data.draw(st.randoms(use_true_random=False)).randrange(len(content) // 2, len(content))
+    if file := outcome(content[:end]):
+        events = file.content.events.select("time", "latitude", "longitude", "depth_km", "magnitude")
+        for event, right in zip(events.rows(), EVENTS, strict=False):
+            assert event == right or (event == (*right[:4], None) and "cut short" in file.warnings[0])
 
 
 def test_a_cut_number_at_the_very_end_is_noticed():
@@ -113,7 +135,20 @@ def zip_of_blank_lines():
     return content.getvalue()
 
 
+def tar_of_a_sparse_file():
+    content, member = io.BytesIO(), tarfile.TarInfo("a.csv")
+    member.pax_headers = {"GNU.sparse.map": "0,0", "GNU.sparse.size": str(1 << 40)}
+    with tarfile.open(fileobj=content, mode="w") as archive:
+        archive.addfile(member)
+    return content.getvalue()
+
+
 PAST_A_LIMIT = {
+    "tar": tar_of_a_sparse_file,
+    "mat": lambda: matlab({"a": np.zeros((500_000, 10))}, do_compression=True),
+    "event": lambda: BYTES["pyrocko"] + b"a = 1\n" * 100_001,
+    "nordic line": lambda: BYTES["nordic"] + b"x" * 2_000_000,
+    "scml elements": lambda: b"<seiscomp>" + b"<a>" * 100_000,
     "line": lambda: BYTES["delimited"] + b"x" * 2_000_000,
     "columns": lambda: b"time,lat,lon" + b",x" * 3000 + b"\n",
     "gzip": lambda: gzip.compress(BYTES["delimited"] + b"\n" * 40_000_000),

@@ -31,6 +31,8 @@ SIGNS = re.compile(
     r"|^DATA_TYPE +(?i:BULLETIN|EVENT) +(?i:IMS|ISF)"
     r"|^\d{4}/\d\d/\d\d \d\d:.{22}[ \d-]{3}\.\d{4} [ \d-]{4}\.\d{4} .{60}[ a-z]{2} \w"
 )
+# Its Mw comes before other agencies', some of which saturate: 6.6 against 6.2 at Lijiang in 1996.
+GLOBAL_CMT = ("GCMT", "HRV", "HRVD")
 FIELDS = {"latitude": (37, 44), "longitude": (46, 54), "depth": (72, 76), "event_type": (116, 117)}
 DETAILS = {"rms": (31, 35), "smaj": (56, 60), "smin": (62, 66), "depth_flag": (77, 77), "depth_err": (79, 82)}
 DETAILS |= {"ndef": (84, 87), "nsta": (89, 92), "gap": (94, 96), "author": (119, 127)}
@@ -89,7 +91,8 @@ def _event(lines: list[str]) -> Values | None:
             origins[-1] = (origins[-1][0], False, *origins[-1][2:])
         elif MAGNITUDE.match(text) and text[5] == " ":  # < and > mark a bound.
             size = text[6:11].strip()
-            magnitudes.append(Magnitude(size, cell(text, 1, 5), origin_id=_first_word(text[30:])))
+            magnitude = Magnitude(size, cell(text, 1, 5), origin_id=_first_word(text[30:]))
+            magnitudes.insert(0 if cell(text, 21, 29) in GLOBAL_CMT else len(magnitudes), magnitude)
     if not origins:
         # Prose may begin with the word Event, but then has no id.
         return values | {PROBLEM: "the event has no origin line"} if title and title[1].isdigit() else None

@@ -16,7 +16,7 @@ SAVE = "save('catalog.mat', 'a', '-v7')"
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    if source.head.startswith(b"MATLAB 7.3"):
+    if source.head.startswith(b"MATLAB") and source.head[124:128] in (b"\0\2IM", b"\2\0MI"):
         raise InputError(
             "it is a MATLAB v7.3 (HDF5) file, which quakehouse doesn't read; load it in MATLAB, put the "
             f"ZMAP matrix in a (from a ZMAP 7 catalog, a = catalog.ZmapArray()) and run {SAVE}."

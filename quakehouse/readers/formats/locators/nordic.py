@@ -24,6 +24,7 @@ from quakehouse.readers.scanning.sources import Source
 # Column 80 gives a line's type. That of an event's first line is 1, or may be blank.
 DATE = r"^ [ 0-9]{2}[0-9]{2} [ 01][0-9][ 0-3][0-9][ A-Z][ 0-9]{4}[ 0-9][ 0-9.-]{4}"
 HYPOCENTRE = re.compile(r"(?!.{79}[^1\s])" + DATE + r".[LRD ].?(?:[ 0-9.+-]{20}|[ 0-9.+-]*$)")
+COMMENT = re.compile(r" ?[#%]")
 WANTED = rf"{DATE}|^.{{79}}[1I7]|^\s*$"
 SCALES = {"L": "ML", "l": "ML", "b": "mb", "B": "mB", "s": "Ms", "S": "MS", "W": "Mw", "w": "Mw"}
 SCALES |= {"C": "Mc", "c": "Mc", "D": "Md", "d": "Md", "G": "mbLg", "N": "MN", "n": "MN"}
@@ -48,8 +49,10 @@ DETAILS = {"range": (22, 22), "depth_flag": (44, 44), "agency": (46, 48), "nsta"
 
 
 def detect(source: Source) -> bool:
-    first = source.data_lines[0] if source.data_lines else ""
-    return bool(HYPOCENTRE.match(first)) and (first[79:80] == "1" or first[21] in "LRD")
+    lines = [line for line in source.data_lines if not COMMENT.match(line)]
+    if lines and HYPOCENTRE.match(lines[0]) and (lines[0][79:80] == "1" or lines[0][21] in "LRD"):
+        return True
+    return any(line.startswith((" STAT SP IPHASW", " STAT COM NTLO")) for line in lines)
 
 
 def read(source: Source, options: ReadOptions) -> Table:
@@ -58,18 +61,19 @@ def read(source: Source, options: ReadOptions) -> Table:
 
     def starts_event(text: str, event: list[Line]) -> bool:
         last = event[-1][1]
-        if is_compact:  # A line with the time of the one before, and no position, holds more magnitudes.
-            return text[:20] != last[:20] or not text[23:38].isspace()
+        if is_compact and HYPOCENTRE.match(text):
+            # A line with the time of the one before, and no position, holds more magnitudes.
+            return text[:20] != last[:20] or bool(text[23:38].strip())
         # S-files may have been joined with no blank line after their picks.
         follows_picks = last[79:80] == "7" and text[:15] != event[0][1][:15] and HYPOCENTRE.match(text)
-        return last.isspace() or bool(follows_picks)
+        return last.isspace() or bool(follows_picks) or (is_compact and text[79:80] in ("", "\n", "1"))
 
     def records() -> Iterator[Record]:
         follows_blank = TEXT.str.contains(r"^\s*$").shift(1).fill_null(False)
         lines = sifted_lines(source, options, table, TEXT.str.contains(WANTED) | follows_blank | is_compact)
-        for event in grouped(lines, starts_event):
+        for event in grouped((line for line in lines if not COMMENT.match(line[1])), starts_event):
             number, first = event[0]
-            if first.strip() and first[0] not in "#%":
+            if first.strip():
                 yield number, _event([text for _, text in event])
 
     table.batches = event_batches(records(), table, has_parts=True)
@@ -78,12 +82,19 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 def _is_compact(preview: str) -> bool:
     """Whether each hypocentre line is an event, and not another solution of the one before."""
-    lines = preview.rstrip().splitlines()[:200]
-    if not all(HYPOCENTRE.match(line) or not line.strip() for line in lines[:-1]):
+    whole_lines = preview.rpartition("\n")[0].strip("\r\n").splitlines()[:200]
+    lines = [line for line in whole_lines if not COMMENT.match(line)]
+    if not lines or not all(HYPOCENTRE.match(line) or not line.strip() for line in lines):
         return False
-    differs = [one[:15] != other[:15] for one, other in pairwise(lines) if one.strip() and other.strip()]
-    has_blank_lines = len(differs) < len(lines) - 1
-    return 3 * sum(differs) > len(differs) if has_blank_lines else bool(differs)
+    pairs = [(one, other) for one, other in pairwise(lines) if one.strip() and other.strip()]
+    has_blank_lines = len(pairs) < len(lines) - 1
+    # Compact files may have been joined with blank lines. Solutions of one event lie within a minute or so.
+    apart = sum(one[:10] != other[:10] or abs(_minute(one) - _minute(other)) > 1 for one, other in pairs)
+    return not has_blank_lines or 3 * apart > len(pairs)
+
+
+def _minute(line: str) -> int:
+    return 60 * int(cell(line, 12, 13) or 0) + int(cell(line, 14, 15) or 0)
 
 
 def _event(lines: list[str]) -> Values:
