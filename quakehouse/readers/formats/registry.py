@@ -5,6 +5,7 @@ from quakehouse.readers.cells import ReadOptions
 from quakehouse.readers.formats import (
     cwa_xml,
     delimited,
+    foreign,
     frames,
     headerless,
     isc,
@@ -19,7 +20,7 @@ from quakehouse.readers.formats import (
 from quakehouse.readers.formats.contract import Format
 from quakehouse.readers.formats.exchange import cmtsolution, isf, pyrocko, zmap_mat
 from quakehouse.readers.formats.locators import hypo71, hypodd, hypoinverse, nonlinloc, nordic, seiscomp
-from quakehouse.readers.meaning.fields import DIALECTS
+from quakehouse.readers.meaning.dialects import DIALECTS
 from quakehouse.readers.scanning.sources import Source
 from quakehouse.readers.scanning.xml_stream import root_name
 
@@ -80,6 +81,7 @@ def detect_format(source: Source, options: ReadOptions) -> Format:
         raise InputError("it is empty; check that the download or export finished.")
     if options.format:
         return format_named(options.format)
+    foreign.refuse_foreign(source)
     found = next((format for format in FORMATS if format.detect(source)), None)
     if not found:
         raise refuse_other_content(source)

@@ -15,6 +15,8 @@ from quakehouse.readers.scanning.sources import Source
 Line = tuple[int, str]  # Its number, and its text. Only the last line of a file can lack its \n.
 Values = dict[str, str | None]
 
+EVENT = "event"  # The number of the first line of a line's event.
+IS_OPEN = "is_open"  # Whether nothing ends the line.
 FIELDS = ("latitude", "longitude", "depth", "magnitude", "magnitude_type", "event_type")
 
 
@@ -32,13 +34,49 @@ def grouped(lines: Iterable[Line], starts_event: Callable[[str, list[Line]], obj
             yield event
             event = []
         event.append(line)
-        if len(event) > MAX_LINES_IN_EVENT:
-            raise InputError(
-                f"the event at line {event[0][0]:,} has more lines than the limit of {MAX_LINES_IN_EVENT:,}; "
-                "check that this is a catalog."
-            )
+        _check_length(event[0][0], len(event))
     if event:
         yield event
+
+
+def event_frames(
+    source: Source, options: ReadOptions, table: Table, wanted: pl.Expr, starts_event: pl.Expr
+) -> Iterator[pl.DataFrame]:
+    """`grouped` in bulk: frames of whole events' lines, with `text`, LINE, EVENT and IS_OPEN."""
+    first_line = pl.when(starts_event).then(LINE).forward_fill().fill_null(pl.col(LINE).first())
+    held: list[pl.DataFrame] = []
+    for block in blocks(source, options.encoding, table.warnings):
+        new = block.lines().filter(wanted).with_columns((pl.col(LINE) == block.open_line).alias(IS_OPEN))
+        if new.is_empty():
+            continue
+        lines = pl.concat([*held, new], how="diagonal").with_columns(first_line.alias(EVENT))
+        is_last = lines[EVENT] == lines[EVENT][-1]
+        held = [lines.filter(is_last)]
+        _check_length(held[0][EVENT][0], held[0].height)
+        if not is_last.all():
+            yield lines.filter(~is_last)
+    yield from held
+
+
+def one_row_each(lines: pl.DataFrame, **kinds: pl.Expr) -> pl.DataFrame:
+    """For each event its LINE, its first line as `text`, and by name its first line of each kind, or null."""
+    events = lines.filter(pl.col(LINE) == pl.col(EVENT)).select(LINE, "text")
+    for name, is_of_kind in kinds.items():
+        found = lines.filter(is_of_kind).filter(pl.col(EVENT).is_first_distinct())
+        events = beside(events, found.select(EVENT, TEXT.alias(name)))
+    return events
+
+
+def beside(events: pl.DataFrame, more: pl.DataFrame) -> pl.DataFrame:
+    return events.join(more, left_on=LINE, right_on=EVENT, how="left", maintain_order="left")
+
+
+def _check_length(first_line: int, count: int) -> None:
+    if count > MAX_LINES_IN_EVENT:
+        raise InputError(
+            f"the event at line {first_line:,} has more lines than the limit of {MAX_LINES_IN_EVENT:,}; "
+            "check that this is a catalog."
+        )
 
 
 def event_batches(

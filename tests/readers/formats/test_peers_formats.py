@@ -4,7 +4,6 @@ import pytest
 
 from quakehouse.errors import InputError
 from quakehouse.warehouse.catalogs.ingest import read_sources
-from tests.readers.samples import EVENTS, SAMPLES
 
 obspy = pytest.importorskip("obspy")
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -49,11 +48,13 @@ def test_a_catalog_gives_what_its_quakeml_does(shared):
     assert events_of(obspy.read_events(path)).select(columns).rows() == events_of(path).select(columns).rows()
 
 
-def test_a_catalog_read_twice_is_stored_once(store, write):
-    path = write(SAMPLES["nordic compact"])
+def test_a_catalog_read_twice_is_stored_once(store, shared):
+    path = shared / "formats/nordic/nordic2_sfile.S202101"
     states = [store.ingest(obspy.read_events(path, format="NORDIC"))[0].state for _ in range(2)]
     assert states == ["stored", "unchanged"]
-    assert store.sql(f"SELECT {', '.join(COLUMNS)} FROM events ORDER BY time").rows() == EVENTS
+    assert store.sql(f"SELECT {', '.join(COLUMNS)} FROM events ORDER BY time").equals(
+        events_of(path).select(COLUMNS)
+    )
 
 
 def test_one_event_no_event_and_a_rejected_event():

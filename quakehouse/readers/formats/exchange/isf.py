@@ -3,29 +3,28 @@
 import re
 from collections.abc import Iterator
 
+import polars as pl
+
 from quakehouse.errors import InputError
-from quakehouse.readers.cells import CUT_SHORT, PROBLEM, ReadOptions, Table
+from quakehouse.readers.cells import CUT_SHORT, LINE, PROBLEM, ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
-from quakehouse.readers.formats.solutions import Magnitude, magnitude_columns
-from quakehouse.readers.scanning.batches import Record
+from quakehouse.readers.meaning.magnitude_choice import UNUSABLE_RANK, rank
 from quakehouse.readers.scanning.event_lines import (
-    Line,
-    Values,
-    cell,
-    event_batches,
+    EVENT,
+    IS_OPEN,
+    beside,
+    event_frames,
     event_table,
-    grouped,
-    sifted_lines,
+    one_row_each,
 )
-from quakehouse.readers.scanning.fixed_layout import TEXT
+from quakehouse.readers.scanning.fixed_layout import TEXT, cell, columns, number
 from quakehouse.readers.scanning.sources import Source
 
-TITLE = re.compile(r"(?:Event|EVENT) +(\S+) *(.*)")
-ORIGIN = re.compile(r"[0-9]{4}/[ 0-9]{2}/")
-WHOLE_ORIGIN = re.compile(r"[0-9/ ]{11}[ 0-9]{2}:[ 0-9]{2}.{19} [ 0-9.+-]{8} [ 0-9.+-]{9}(?: |$)|.{22}\s*$")
-MAGNITUDE = re.compile(r"[^(]{2}...[<> ] ?-?[0-9]\.[0-9]{1,2}(?:\s|$)")
-MARKS = r" *\(#(?:PRIME|CENTROID)|Sta +Dist|STOP"
-WANTED = rf"^(?:(?:Event|EVENT) |{ORIGIN.pattern}|{MAGNITUDE.pattern}|{MARKS})"
+TITLE = r"^(?:Event|EVENT) "
+ORIGIN = r"^[0-9]{4}/[ 0-9]{2}/"
+WHOLE_ORIGIN = r"^(?:[0-9/ ]{11}[ 0-9]{2}:[ 0-9]{2}.{19} [ 0-9.+-]{8} [ 0-9.+-]{9}(?: |$)|.{19,23} *$)"
+MAGNITUDE = r"^[^(]{2}... [ -]?[0-9]\.[0-9]{1,2}(?: |$)"  # A < or > in column 6 would mark a mere bound.
+WANTED = rf"{TITLE}|{ORIGIN}|{MAGNITUDE}|^ *\(#(?:PRIME|CENTROID)|^Sta +Dist|^STOP"
 SIGNS = re.compile(
     r"(?m)^ *Date +Time +(?:Err +RMS +Latitude +Longitude +Smaj|Latitude +Longitude +Depth +Ndef +Nsta)"
     r"|^DATA_TYPE +(?i:BULLETIN|EVENT) +(?i:IMS|ISF)"
@@ -45,71 +44,87 @@ def read(source: Source, options: ReadOptions) -> Table:
             "pass obspy.read_events(FILE) to Store.ingest."
         )
     table = event_table(timezone="UTC", has_ids=True)
-    has_titles = bool(re.search(r"(?m)^(?:Event|EVENT) +(?:<a |\S*\d)", source.preview))
-    has_primes = "(#PRIME)" in source.preview
-    if not has_titles:
+    wanted, starts_event = WANTED, TEXT.str.contains(TITLE)
+    if not re.search(rf"(?m){TITLE}(?:.*\n){{1,4}}?(?: *Date |{ORIGIN})", source.preview):
         table.notes.append("it has no Event lines, so events have no ids")
+        wanted, starts_event = f"{WANTED}|^ *$", TEXT.str.contains(ORIGIN)
+        if "(#PRIME)" in source.preview:  # Only then do origins with no blank line between belong together.
+            starts_event &= ~TEXT.str.contains(rf"{ORIGIN}|\(#").shift(1)
 
-    def starts_event(text: str, event: list[Line]) -> object:
-        if has_titles:
-            return TITLE.match(text)
-        # Without titles, origins belong together only where some are marked prime.
-        last = event[-1][1]
-        return ORIGIN.match(text) and not (has_primes and (ORIGIN.match(last) or "(#" in last))
-
-    def records() -> Iterator[Record]:
-        is_wanted = TEXT.str.contains(WANTED if has_titles else rf"{WANTED}|^\s*$")
-        lines = sifted_lines(source, options, table, is_wanted)
-        if "<a href" in source.preview:  # The ISC's web page, saved with its links.
-            lines = ((number, re.sub("</?a(?: [^>]*)?>", "", text)) for number, text in lines)
+    def batches() -> Iterator[pl.DataFrame]:
         is_whole = "DATA_TYPE" not in source.preview
-        for event in grouped(lines, starts_event):
-            texts = [text for _, text in event]
-            is_whole |= any(text.startswith("STOP") for text in texts[-3:])
-            if values := _event(texts):
-                yield event[0][0], values
+        for lines in event_frames(source, options, table, TEXT.str.contains(wanted), starts_event):
+            is_whole |= lines["text"].str.starts_with("STOP").any()
+            if "<a href" in source.preview:  # The ISC's web page, saved with its links.
+                lines = lines.with_columns(TEXT.str.replace_all("</?a(?: [^>]*)?>", ""))
+            yield _events(lines)
         if not is_whole:
             table.warnings.append("it lacks the closing STOP, so the download may have been cut short")
 
-    table.batches = event_batches(records(), table)
+    table.batches = batches()
     return table
 
 
-def _event(lines: list[str]) -> Values | None:
-    title = TITLE.match(lines[0])
-    values: Values = {"event_id": title and title[1], "region": title and title[2].strip()}
-    origins: list[tuple[bool, bool, bool, int, str]] = []
-    magnitudes = []
-    for text in lines:
-        if ORIGIN.match(text):
-            origins.append((False, True, bool(cell(text, *FIELDS["latitude"])), len(origins), text))
-        elif text.startswith("Sta "):
-            break
-        elif origins and "(#PRIME" in text:
-            origins[-1] = (True, *origins[-1][1:])
-        elif origins and "(#CENTROID" in text:
-            origins[-1] = (origins[-1][0], False, *origins[-1][2:])
-        elif MAGNITUDE.match(text) and text[5] == " ":  # < and > mark a bound.
-            size = text[6:11].strip()
-            magnitude = Magnitude(size, cell(text, 1, 5), origin_id=_first_word(text[30:]))
-            magnitudes.insert(0 if cell(text, 21, 29) in GLOBAL_CMT else len(magnitudes), magnitude)
-    if not origins:
-        # Prose may begin with the word Event, but then has no id.
-        return values | {PROBLEM: "the event has no origin line"} if title and title[1].isdigit() else None
-    # The prime origin; else the last, a hypocentre before a centroid.
-    origin = max(origins)[-1]
-    if not origin.endswith("\n") and len(origin) < DETAILS["author"][0]:
-        return values | {PROBLEM: CUT_SHORT}
-    if not WHOLE_ORIGIN.match(origin):
-        return values | {PROBLEM: f"not an ISF origin line: '{origin[:60].rstrip()}'"}
-    values["time"] = f"{origin[:10].replace(' ', '0')} {origin[11:22].rstrip().replace(' ', '0')}"
-    values |= {name: cell(origin, *span) for name, span in (FIELDS | DETAILS).items()}
-    values["origin_id"] = _first_word(origin[128:])
-    return values | magnitude_columns(magnitudes, origin_id=values["origin_id"])
+def _events(lines: pl.DataFrame) -> pl.DataFrame:
+    title = pl.when(TEXT.str.contains(TITLE)).then(TEXT.str.slice(5).str.strip_chars())
+    id_and_region = title.str.splitn(" ", 2).struct
+    events = one_row_each(lines).select(LINE, event_id=id_and_region[0], region=id_and_region[1])
+    origins = _origins(lines)
+    events = beside(beside(events, origins), _magnitudes(lines, origins))
+    has_origin = pl.col("time").is_not_null()
+    problem = pl.when(has_origin).then(PROBLEM).otherwise(pl.lit("the event has no origin line"))
+    is_event = has_origin | pl.col("event_id").str.contains("[0-9]")  # Prose may open with the word too.
+    return events.filter(is_event).with_columns(problem.alias(PROBLEM))
 
 
-def _first_word(text: str) -> str | None:
-    return next(iter(text.split()), None)
+def _word_from(column: int) -> pl.Expr:
+    """Ids have grown longer than the standard's eight characters."""
+    return TEXT.str.slice(column - 1).str.strip_chars().str.splitn(" ", 2).struct[0]
+
+
+def _origins(lines: pl.DataFrame) -> pl.DataFrame:
+    """Each event's prime origin; else its last, a hypocentre before a centroid or a mere time."""
+    lines = lines.with_columns(origin=pl.when(TEXT.str.contains(ORIGIN)).then(LINE).forward_fill())
+
+    def is_marked(mark: str) -> pl.Expr:
+        return pl.col(LINE).is_in(lines.filter(TEXT.str.contains(mark, literal=True))["origin"].implode())
+
+    merits = [is_marked("(#PRIME"), ~is_marked("(#CENTROID"), cell(*FIELDS["latitude"]).is_not_null(), LINE]
+    origins = lines.filter(pl.col("origin") == pl.col(LINE)).sort(EVENT, *merits)
+    problem = (
+        pl.when(pl.col(IS_OPEN) & (TEXT.str.len_chars() < DETAILS["author"][0]))
+        .then(pl.lit(CUT_SHORT))
+        .when(~TEXT.str.contains(WHOLE_ORIGIN))
+        .then(pl.format("not an ISF origin line: '{}'", TEXT.str.head(60)))
+    )
+    date, clock = (
+        part.str.strip_chars_end().str.replace_all(" ", "0") for part in (columns(1, 10), columns(12, 22))
+    )
+    return origins.filter(pl.col(EVENT).is_last_distinct()).select(
+        EVENT,
+        problem.alias(PROBLEM),
+        time=date + " " + clock,
+        **{name: cell(*span) for name, span in (FIELDS | DETAILS).items()},
+        origin_id=_word_from(129),
+    )
+
+
+def _magnitudes(lines: pl.DataFrame, origins: pl.DataFrame) -> pl.DataFrame:
+    """The best scale; on a tie the chosen origin's, then Global CMT's. `magnitudes` keeps them all."""
+    phases_start = pl.when(TEXT.str.starts_with("Sta ")).then(LINE).forward_fill().fill_null(0)
+    listed = lines.filter(TEXT.str.contains(MAGNITUDE) & (phases_start < pl.col(EVENT))).select(
+        EVENT, LINE, author=cell(21, 29), magnitude_type=cell(1, 5), magnitude=cell(7, 11), of=_word_from(31)
+    )
+    listed = listed.join(origins.select(EVENT, "origin_id"), on=EVENT, maintain_order="left").with_columns(
+        rank=rank(number(pl.col("magnitude")), pl.col("magnitude_type")),
+        written=pl.concat_str(pl.col("author", "magnitude_type", "magnitude").fill_null(""), separator=","),
+    )
+    is_own, is_global = pl.col("of").eq_missing(pl.col("origin_id")), pl.col("author").is_in(GLOBAL_CMT)
+    ranked = listed.filter(pl.col("rank") < UNUSABLE_RANK).sort(
+        EVENT, "rank", ~is_own, ~is_global.fill_null(False), LINE
+    )
+    chosen = ranked.group_by(EVENT).agg(pl.col("magnitude", "magnitude_type").first(), magnitudes="written")
+    return chosen.with_columns(pl.col("magnitudes").list.join(","))
 
 
 FORMAT = Format("isf", lambda source: SIGNS.search(source.preview[:20_000]) is not None, read)

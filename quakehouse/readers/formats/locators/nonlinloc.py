@@ -1,27 +1,28 @@
 """NonLinLoc's .hyp files, of one event or many. The most likely hypocentre is used, the expected one kept."""
 
-import re
 from collections.abc import Iterator
-from itertools import pairwise
+
+import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.readers.cells import CUT_SHORT, PROBLEM, ReadOptions, Table
+from quakehouse.readers.cells import CUT_SHORT, LINE, PROBLEM, ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
-from quakehouse.readers.formats.solutions import Magnitude, magnitude_columns
-from quakehouse.readers.scanning.batches import Record
-from quakehouse.readers.scanning.event_lines import Values, event_batches, event_table, grouped, sifted_lines
-from quakehouse.readers.scanning.fixed_layout import TEXT
+from quakehouse.readers.scanning.event_lines import event_frames, event_table, one_row_each
+from quakehouse.readers.scanning.fixed_layout import (
+    TEXT,
+    TIME_PARTS,
+    number,
+    split_on_spaces,
+    with_origin_time,
+)
 from quakehouse.readers.scanning.sources import Source
 
-WANTED = r"^(NLLOC|PUBLIC_ID|GEOGRAPHIC|QUALITY|STAT_GEOG|TRANSFORM|QML_OriginUncertainty|END_NLLOC)\b"
-GEOGRAPHIC = re.compile(
-    r"OT +(?P<year>\S+) +(?P<month>\S+) +(?P<day>\S+) +(?P<hour>\S+) +(?P<minute>\S+) +(?P<second>\S+)"
-    r" +Lat +(?P<latitude>\S+) +Long +(?P<longitude>\S+) +Depth +(?P<depth>\S+)"
-)
+WORDS = ["NLLOC", "PUBLIC_ID", "GEOGRAPHIC", "QUALITY", "STAT_GEOG", "TRANSFORM", "END_NLLOC"]
+GEOGRAPHIC = r"^GEOGRAPHIC +OT( +[^ ]+){6} +Lat +[^ ]+ +Long +[^ ]+ +Depth +[^ ]"
+GEOGRAPHIC_WORDS = ["word", "OT", *TIME_PARTS, "Lat", "latitude", "Long", "longitude", "Depth", "depth"]
 DETAILS = {
     "QUALITY": {"RMS": "rms", "Nphs": "nph", "Gap": "gap", "Dist": "dmin"},
     "STAT_GEOG": {"ExpectLat": "expected_lat", "Long": "expected_lon", "Depth": "expected_depth_km"},
-    "QML_OriginUncertainty": {"maxHorUnc": "horizontal_error_km"},
 }
 
 
@@ -31,43 +32,53 @@ def detect(source: Source) -> bool:
 
 def read(source: Source, options: ReadOptions) -> Table:
     table = event_table(timezone=None, has_status=True)
+    wanted = TEXT.str.contains(f"^(?:{'|'.join(WORDS)})")
+    starts_event = TEXT.str.starts_with("NLLOC") | TEXT.str.starts_with("END_NLLOC").shift(1)
+    is_located = pl.col("NLLOC").str.contains('"LOCATED"', literal=True).fill_null(True)
 
-    def records() -> Iterator[Record]:
-        lines, unlocated = sifted_lines(source, options, table, TEXT.str.contains(WANTED)), 0
-        for event in grouped(
-            lines, lambda text, event: text.startswith("NLLOC") or "END" in event[-1][1][:3]
-        ):
-            by_word = {word: rest for word, _, rest in (text.strip().partition(" ") for _, text in event)}
-            is_located = '"LOCATED"' in by_word.get("NLLOC", '"LOCATED"')
-            if is_located or "GEOGRAPHIC" in by_word:
-                yield event[0][0], _event(by_word) | {"status": None if is_located else "rejected"}
-            else:
-                unlocated += 1
+    def batches() -> Iterator[pl.DataFrame]:
+        unlocated = 0
+        for lines in event_frames(source, options, table, wanted, starts_event):
+            runs = one_row_each(lines, **{word: TEXT.str.starts_with(word) for word in WORDS})
+            if runs["TRANSFORM"].str.contains("^TRANSFORM +NONE").any():
+                raise InputError(
+                    "NonLinLoc ran with TRANS NONE, so its Lat and Long are y and x in km; convert them with "
+                    "obspy.read_events(FILE, coordinate_converter=...) and pass the result to Store.ingest."
+                )
+            events = runs.filter(is_located | pl.col("GEOGRAPHIC").is_not_null())
+            unlocated += runs.height - events.height
+            yield with_origin_time(_events(events, is_located), table.notes)
         if unlocated:
             table.warnings.append(f"NonLinLoc gave up on {unlocated:,} events, which have no origin to store")
 
-    table.batches = event_batches(records(), table, has_parts=True)
+    table.batches = batches()
     return table
 
 
-def _event(lines: dict[str, str]) -> Values:
-    if lines.get("TRANSFORM", "").split()[:1] == ["NONE"]:
-        raise InputError(
-            "NonLinLoc ran with TRANS NONE, so its Lat and Long are y and x in km; convert them with "
-            "obspy.read_events(FILE, coordinate_converter=...) and pass the result to Store.ingest."
-        )
-    if "TRANSFORM" not in lines and "END_NLLOC" not in lines:
-        return {PROBLEM: CUT_SHORT}
-    if not (found := GEOGRAPHIC.match(lines.get("GEOGRAPHIC", "").lstrip())):
-        return {PROBLEM: "it lacks a whole GEOGRAPHIC line"}
-    values: Values = found.groupdict()
-    if (event_id := lines.get("PUBLIC_ID", "").strip('" ')) not in ("", "None"):
-        values["event_id"] = event_id
-    after = {word: dict(pairwise(lines.get(word, "").split())) for word in DETAILS}
-    values |= {name: after[word].get(key) for word, names in DETAILS.items() for key, name in names.items()}
-    quality = after["QUALITY"]
-    return values | magnitude_columns(
-        [Magnitude(quality.get("Mamp"), "ML"), Magnitude(quality.get("Mdur"), "Md")]
+def _after(line: str, key: str) -> pl.Expr:
+    rest = pl.col(line).str.splitn(f" {key} ", 2).struct.field("field_1")
+    return rest.str.strip_chars_start().str.splitn(" ", 2).struct.field("field_0")
+
+
+def _events(events: pl.DataFrame, is_located: pl.Expr) -> pl.DataFrame:
+    words = split_on_spaces(events["GEOGRAPHIC"].fill_null(""), GEOGRAPHIC_WORDS)
+    sizes = {name: number(_after("QUALITY", name)) for name in ("Mamp", "Mdur")}
+    events = events.with_columns(**{name: pl.when(size > -9).then(size) for name, size in sizes.items()})
+    is_cut = pl.col("TRANSFORM").is_null() & pl.col("END_NLLOC").is_null()
+    is_whole = pl.col("GEOGRAPHIC").str.contains(GEOGRAPHIC).fill_null(False)
+    problem = pl.when(is_cut).then(pl.lit(CUT_SHORT)).when(~is_whole).then(pl.lit("no whole GEOGRAPHIC line"))
+    has_amplitude, has_duration = pl.col("Mamp").is_not_null(), pl.col("Mdur").is_not_null()
+    return events.select(
+        *words.select(*TIME_PARTS, "latitude", "longitude", "depth"),
+        LINE,
+        problem.alias(PROBLEM),
+        magnitude=pl.coalesce("Mamp", "Mdur"),
+        magnitude_type=pl.when(has_amplitude).then(pl.lit("ML")).when(has_duration).then(pl.lit("Md")),
+        event_type=pl.lit(None, pl.String),
+        event_id=pl.col("PUBLIC_ID").str.slice(9).str.strip_chars('" ').replace(["", "None"], None),
+        status=pl.when(~is_located).then(pl.lit("rejected")),
+        duration_mag="Mdur",
+        **{name: _after(line, key) for line, names in DETAILS.items() for key, name in names.items()},
     )
 
 
