@@ -20,17 +20,20 @@ class Sample(NamedTuple):
     obspy_format: str
     file: str
     event: str  # A pattern for all the text of one event.
+    timed: int  # ObsPy reads this many, and its time is scaled. That flatters it: it slows as files grow.
     start: str = ""
     end: str = ""
 
 
 SAMPLES = [
-    Sample("Nordic", "NORDIC", "nordic/nordic_nz_select.out", r"(?s) 20\d\d .*?\n *\n"),
+    Sample("Nordic", "NORDIC", "nordic/nordic_nz_select.out", r"(?s) 20\d\d .*?\n *\n", 1000),
+    Sample("compact Nordic", "NORDIC", "nordic/nordic_nz_select.out", r"(?m)^.{79}1\n", EVENTS),
     Sample(
         "SeisComP XML",
         "SCML",
         "seiscomp/scml_westaus.xml",
         r"(?s)<event .*?</origin>",
+        200,
         '<seiscomp xmlns="http://geofon.gfz-potsdam.de/ns/seiscomp3-schema/0.12" version="0.12">'
         "<EventParameters>",
         "</EventParameters></seiscomp>",
@@ -40,15 +43,22 @@ SAMPLES = [
         "IMS10BULLETIN",
         "isf/isf_isc_bulletin.isf",
         r"(?ms)^Event .*?(?=^Event |^STOP)",
+        EVENTS,
         "DATA_TYPE BULLETIN IMS1.0:short\nISC Bulletin\n",
         "STOP\n",
     ),
-    Sample("NonLinLoc", "NLLOC_HYP", "nonlinloc/nlloc_alaska.sum.hyp", r"(?ms)^NLLOC .*?END_NLLOC\n\n?"),
-    Sample("hypoDD phase", "HYPODDPHA", "hypodd/hypodd_el16.pha", r"#[^#]*"),
-    Sample("CMTSOLUTION", "CMTSOLUTION", "cmtsolution/cmtsolution_multi.txt", r"(?:.*\S.*(?:\n|$)){13}\n?"),
+    Sample(
+        "NonLinLoc", "NLLOC_HYP", "nonlinloc/nlloc_alaska.sum.hyp", r"(?ms)^NLLOC .*?END_NLLOC\n\n?", EVENTS
+    ),
+    Sample("hypoDD phase", "HYPODDPHA", "hypodd/hypodd_el16.pha", r"#[^#]*", 1000),
+    Sample(
+        "CMTSOLUTION",
+        "CMTSOLUTION",
+        "cmtsolution/cmtsolution_multi.txt",
+        r"(?:.*\S.*(?:\n|$)){13}\n?",
+        EVENTS,
+    ),
 ]
-# ObsPy's time for SeisComP XML grows with the square of the events, so it gets them in files of this many.
-EVENTS_IN_SCML = 20
 
 
 def measure(data: Path) -> list[Ratio]:
@@ -56,24 +66,21 @@ def measure(data: Path) -> list[Ratio]:
         return [compare(sample, data, Path(folder)) for sample in SAMPLES]
 
 
-def compare(
-    sample: Sample, data: Path, folder: Path, events: int = EVENTS, clock: Callable[..., float] = seconds
-) -> Ratio:
+def compare(sample: Sample, data: Path, folder: Path, clock: Callable[..., float] = seconds) -> Ratio:
     from obspy import read_events
 
     def ours(path: Path) -> None:
-        assert read_sources([path])[0].content.events.height == events
+        assert read_sources([path])[0].content.events.height == EVENTS
 
-    def theirs(path: Path, in_file: int) -> None:
+    def theirs(path: Path) -> None:
         with warnings.catch_warnings(action="ignore"):
-            for _ in range(events // in_file):
-                assert len(read_events(path, format=sample.obspy_format)) == in_file
+            assert len(read_events(path, format=sample.obspy_format)) == sample.timed
 
-    in_file = EVENTS_IN_SCML if sample.obspy_format == "SCML" else events
-    our_seconds = clock(partial(ours, _repeated(sample, data, folder, events)))
-    their_seconds = clock(partial(theirs, _repeated(sample, data, folder, in_file), in_file), repeats=1)
-    against = "ObsPy" if in_file == events else f"ObsPy, {in_file} events a file"
-    return Ratio(f"Read {events:,} {sample.name} events", against, our_seconds, their_seconds, at_least=20)
+    our_seconds = clock(partial(ours, _repeated(sample, data, folder, EVENTS)))
+    their_seconds = clock(partial(theirs, _repeated(sample, data, folder, sample.timed)), repeats=1)
+    against = "ObsPy" if sample.timed == EVENTS else f"ObsPy, scaled from {sample.timed:,} events"
+    work = f"Read {EVENTS:,} {sample.name} events"
+    return Ratio(work, against, our_seconds, their_seconds * EVENTS / sample.timed, at_least=20)
 
 
 def _repeated(sample: Sample, data: Path, folder: Path, events: int) -> Path:

@@ -1,4 +1,4 @@
-"""Ingest: CSV against DuckDB's own reader, QuakeML against ObsPy, and memory as files grow."""
+"""Ingest: CSV against DuckDB, a folder against CSV, QuakeML against ObsPy, and memory as files grow."""
 
 import gzip
 import sys
@@ -20,9 +20,9 @@ FROM events ORDER BY record_id
 # The parser alone: its batches are dropped as they come.
 PARSE = """
 import sys
-from quakehouse.warehouse.readers import quakeml
-from quakehouse.warehouse.readers.contract import ReadOptions
-from quakehouse.warehouse.readers.sources import find_sources
+from quakehouse.readers.cells import ReadOptions
+from quakehouse.readers.formats import quakeml
+from quakehouse.readers.scanning.sources import find_sources
 table = quakeml.read(find_sources(sys.argv[1])[0], ReadOptions())
 assert sum(batch.height for batch in table.batches) == int(sys.argv[2])
 """
@@ -30,12 +30,13 @@ assert sum(batch.height for batch in table.batches) == int(sys.argv[2])
 
 def measure(data: Path) -> list[Ratio]:
     with tempfile.TemporaryDirectory() as name:
-        return [_csv(data, Path(name)), *_quakeml(data, Path(name))]
+        return [*_california(data, Path(name)), *_quakeml(data, Path(name))]
 
 
-def _csv(data: Path, folder: Path) -> Ratio:
+def _california(data: Path, folder: Path) -> list[Ratio]:
     store, path = quakehouse.open(folder / "source.duckdb"), folder / "california.csv"
-    store.ingest(data / "catalogs" / "california-scedc")
+    listings = data / "catalogs" / "california-scedc"
+    store.ingest(listings)
     events = store.sql(EXPORT)
     events.write_csv(path)
     new_files = (folder / f"{number}.duckdb" for number in count())
@@ -46,7 +47,11 @@ def _csv(data: Path, folder: Path) -> Ratio:
 
     ours = seconds(lambda: quakehouse.open(next(new_files)).ingest(path))
     work = f"Ingest {events.height:,} events from CSV into a new store"
-    return Ratio(work, "DuckDB's read_csv into a new file", ours, seconds(load), at_most=5)
+    from_listings = seconds(lambda: quakehouse.open(next(new_files)).ingest(listings))
+    return [
+        Ratio(work, "DuckDB's read_csv into a new file", ours, seconds(load), at_most=5),
+        Ratio("The same from SCEDC's 26 gzipped listings", "One CSV file", from_listings, ours, at_most=2),
+    ]
 
 
 def _quakeml(data: Path, folder: Path) -> list[Ratio]:

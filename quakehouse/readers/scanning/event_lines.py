@@ -8,7 +8,7 @@ from quakehouse.errors import InputError
 from quakehouse.readers.cells import LINE, PROBLEM, ReadOptions, Table
 from quakehouse.readers.limits import MAX_LINES_IN_EVENT
 from quakehouse.readers.scanning.batches import Record, record_batches
-from quakehouse.readers.scanning.fixed_layout import TEXT, TIME_PARTS, with_origin_time
+from quakehouse.readers.scanning.fixed_layout import TEXT
 from quakehouse.readers.scanning.lines import blocks
 from quakehouse.readers.scanning.sources import Source
 
@@ -49,12 +49,11 @@ def event_frames(
         new = block.lines().filter(wanted).with_columns((pl.col(LINE) == block.open_line).alias(IS_OPEN))
         if new.is_empty():
             continue
-        lines = pl.concat([*held, new], how="diagonal").with_columns(first_line.alias(EVENT))
-        is_last = lines[EVENT] == lines[EVENT][-1]
-        held = [lines.filter(is_last)]
-        _check_length(held[0][EVENT][0], held[0].height)
-        if not is_last.all():
-            yield lines.filter(~is_last)
+        if held and not (is_last := held[0][EVENT] == held[0][EVENT][-1]).all():  # The last may go on.
+            yield held[0].filter(~is_last)
+            held = [held[0].filter(is_last)]
+        held = [pl.concat([*held, new], how="diagonal").with_columns(first_line.alias(EVENT))]
+        _check_length(*held[0][EVENT].value_counts(sort=True).row(0))
     yield from held
 
 
@@ -79,16 +78,11 @@ def _check_length(first_line: int, count: int) -> None:
         )
 
 
-def event_batches(
-    records: Iterable[Record], table: Table, *, has_parts: bool = False
-) -> Iterator[pl.DataFrame]:
-    """A record has a `time`, or else its parts. It may have a PROBLEM and a `status`."""
-    blank = dict.fromkeys([PROBLEM, *(TIME_PARTS if has_parts else ["time"]), *FIELDS, "event_id"])
-    if "status" in table.certain_headers:
-        blank["status"] = None
+def event_batches(records: Iterable[Record], table: Table) -> Iterator[pl.DataFrame]:
+    """A record may lack any field, and may have a PROBLEM."""
+    blank = dict.fromkeys([PROBLEM, "event_id", *table.certain_headers])
     for batch in record_batches((line, {**blank, **values}) for line, values in records):
-        rows = batch.rename({batch.columns[0]: PROBLEM})
-        yield with_origin_time(rows, table.notes) if has_parts else rows
+        yield batch.rename({batch.columns[0]: PROBLEM})
 
 
 def event_table(
@@ -97,8 +91,3 @@ def event_table(
     """Leave `has_ids` off where the ids may only count the events."""
     certain = ["time", *FIELDS, *["event_id"] * has_ids, *["status"] * has_status]
     return Table([], timezone=timezone, depth_unit=depth_unit, certain_headers=certain)
-
-
-def cell(text: str, first: int, last: int) -> str | None:
-    """The characters of a line, counted from 1 and with both ends, or None if they are blank."""
-    return text[first - 1 : last].strip() or None
