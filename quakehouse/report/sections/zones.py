@@ -98,6 +98,7 @@ def _short(name: str) -> str:
     FROM zone_stepp AS s JOIN zone_law USING (study, region)
     WHERE study = $study ORDER BY region, magnitude, years
     """,
+    each="region",
 )
 def zone_laws(figure: Figure, rates: pl.DataFrame, stepp: pl.DataFrame) -> None:
     zones = style.groups(rates, "region")[: style.MAX_PANELS]
