@@ -21,6 +21,7 @@ SIZE, POWER, COVERAGE = (0, 0.1), (0.8, 1), (0.85, 1)
 MAX_CATALOGS = 200
 PER_DAY = 0.3  # On average 9,000 events in 20 years, and half of them in the zone.
 ZONE = Box(-24.0, -32.0, -21.0, -30.4)
+EDGE = Box(-21.5, -32.0, -21.0, -29.0)
 LONG_YEARS = 2000.0
 END, CORNER = 4.5, 4.2
 
@@ -29,8 +30,8 @@ def model(**changes) -> EtasModel:
     return clustered_model(background_per_day=PER_DAY, **changes)
 
 
-def fitted(events: pl.DataFrame, *methods: str) -> list[dict]:
-    selection = replace(select_all(events), regions=(Region("zone", ZONE, None),))
+def fitted(events: pl.DataFrame, *methods: str, box: Box = ZONE) -> list[dict]:
+    selection = replace(select_all(events), regions=(Region("zone", box, None),))
     return [
         analyse(ANALYSIS, selection, decluster=method).tables["zone_law"].row(0, named=True)
         for method in methods
@@ -59,7 +60,7 @@ def measure(catalogs: int, seed: int = 0) -> list[Rate]:
     catalogs = min(catalogs, MAX_CATALOGS)
     rates = [rate for name, flaws in FLAWS.items() for rate in laws(name, flaws, catalogs, seed)]
     rates += [replace(rate, target=None) for rate in laws("All four flaws", COMBINED, catalogs, seed)]
-    return rates + ends(catalogs, seed)
+    return [*rates, sparse_edge(catalogs, seed), *ends(catalogs, seed)]
 
 
 def laws(scenario: str, flaws: dict, catalogs: int, seed: int) -> list[Rate]:
@@ -96,6 +97,14 @@ def laws(scenario: str, flaws: dict, catalogs: int, seed: int) -> list[Rate]:
         Rate("Zone, declustered: a's 95% interval", scenario, catalogs, main_a, COVERAGE),
         Rate("Zone: Mmax is bounded below the true 7.5", scenario, catalogs, too_low, SIZE, published_low),
     ]
+
+
+def sparse_edge(catalogs: int, seed: int) -> Rate:
+    rng, flaws = task_generator(seed, "zones", "edge"), FLAWS["Uneven network"]
+    rows = [fitted(simulate_etas(model(**flaws), rng), "none", box=EDGE)[0] for _ in range(catalogs)]
+    covers = float(np.mean([(row["b_low"] or 0) <= 1 <= (row["b_high"] or 0) for row in rows]))
+    scenario = "A sparse zone where an uneven network is worst"
+    return Rate("Zone, all events: b's 95% interval", scenario, catalogs, covers, COVERAGE)
 
 
 def ends(catalogs: int, seed: int) -> list[Rate]:

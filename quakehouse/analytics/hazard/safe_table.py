@@ -5,6 +5,7 @@ from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import bdtr
 
 from quakehouse.analytics.arrays import FloatArray, as_days
 from quakehouse.analytics.b_value.weichert import Tally, fit_tally, tally
@@ -12,6 +13,7 @@ from quakehouse.analytics.b_value.weichert import Tally, fit_tally, tally
 SAFETY_BINS = 2
 MIN_EVENTS, MIN_EVENTS_FOR_SAFETY = 50, 100
 DRIFT_BINS, DRIFT_SIGMAS = 3, 2.5
+SPARSE_EVENTS, SPARSE_BINS, SPARSE_LEVEL = 200, (3, 6), 0.05
 # Events that follow within this time show that others were lost. b's error falls as 1 / √n, so their number
 # may grow as √n.
 HURRY_DAYS, HURRIED_PER_ROOT_N = 5 / 1440, 2.0
@@ -26,11 +28,13 @@ def safe_table(
     end: datetime | None = None,
     holes: Sequence[tuple[datetime, datetime]] = (),
     step: float | None = None,
+    b_prior: tuple[float, float] | None = None,
 ) -> Table:
     """The table with its least magnitude raised until what it misses no longer moves b.
 
     An estimated table is wrong in a zone's worst corner and in the hours after a shock, and declustering
-    removes mostly small events. Each lowers b, and fades as the least magnitude rises.
+    removes mostly small events. Each lowers b, and fades as the least magnitude rises. A sparse zone
+    can't show that by itself, so its smallest events are held against `b_prior`.
     """
     counted = tally(times, magnitudes, completeness, end=end, holes=holes, step=step)
     above, days = counted.counts[::-1].cumsum()[::-1], as_days(times)
@@ -39,7 +43,12 @@ def safe_table(
         _is_hurried(days[counted.event_bins >= first]) or _b_still_rises(counted.from_bin(first))
     ):
         first += 1
-    return raised_to(completeness, float(counted.magnitudes[first]))
+    start = first
+    while b_prior and 0 < above[first] < SPARSE_EVENTS and _lacks_small(counted.from_bin(first), b_prior):
+        first += 1
+    # So few events hide the last of a roll-off.
+    first += SAFETY_BINS * (first > start)
+    return raised_to(completeness, float(counted.from_bin(first).magnitudes[0]))
 
 
 def later_of(one: Table, other: Table) -> Table:
@@ -67,3 +76,16 @@ def _b_still_rises(counted: Tally) -> bool:
     """Hausman's test: the lower fit holds the upper's events, so their variances subtract."""
     low, high = fit_tally(counted), fit_tally(counted.from_bin(DRIFT_BINS))
     return bool(high.b - low.b > DRIFT_SIGMAS * np.sqrt(max(high.b_std**2 - low.b_std**2, 1e-12)))
+
+
+def _lacks_small(counted: Tally, b_prior: tuple[float, float]) -> bool:
+    """Whether the first bins hold clearly fewer events than the law above them expects."""
+    for bins in SPARSE_BINS:
+        upper = fit_tally(counted.from_bin(bins), b_prior=b_prior)
+        if upper.reason or counted.counts.size <= bins:
+            break
+        expected = counted.years * 10 ** (-upper.b * (counted.magnitudes - counted.magnitudes[0]))
+        share = expected[:bins].sum() / expected.sum()
+        if bdtr(counted.counts[:bins].sum(), counted.counts.sum(), share) < SPARSE_LEVEL:
+            return True
+    return False

@@ -54,6 +54,14 @@ def test_a_safe_table_leaves_the_losses_below_it(draw, flaw):
     assert plain.b < 1 - 5 * plain.b_std and safe.b == pytest.approx(1, abs=2 * safe.b_std) and safe.n > 200
 
 
+def test_a_sparse_zone_does_not_keep_an_mc_that_it_never_reaches(draw):
+    rng, magnitudes = np.random.default_rng(0), draw(400)
+    magnitudes = magnitudes[magnitudes > rng.normal(3.0, 0.15, 400)]
+    days = rng.uniform(0, 14_610, magnitudes.size)
+    [(_, least)] = safe_table(days, magnitudes, [(START, 2.0)], end=END, b_prior=(1.0, 0.15))
+    assert 3.0 <= least <= 3.4
+
+
 def test_the_later_of_two_tables():
     assert later_of([(1990, 3.0), (1900, 5.0)], [(1964, 4.0), (1930, 6.0)]) == [
         (1990, 4.0),

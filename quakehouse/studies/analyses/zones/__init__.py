@@ -53,9 +53,7 @@ def plan(settings: ZoneSettings, selection: Selection) -> Plan:
             f"[select] cuts off part of {len(cut)} zone(s), such as {cut[0]}, whose rates are too low."
         )
     if shared := np.count_nonzero(covers > 1):
-        notes.append(
-            f"Zones overlap: {shared:,} earthquakes count in more than one, so their rates don't add up."
-        )
+        notes.append(f"Zones overlap or touch: {shared:,} earthquakes count in more than one.")
     used = {"regions": [zone.name for zone in zones], "step": selection.step, "end": selection.end}
     return Plan(settings.model_dump() | used | {"regional_b": prior and prior[0]}, tasks, finish, notes)
 

@@ -90,7 +90,7 @@ def fit_region(
         row |= {"n": 0, "reason": "The zone holds no selected earthquake."}
     else:
         used = events.take(events.kept)
-        table, source = _table(zone.name, events, used, regional_table, frame, settings)
+        table, source = _table(zone.name, events, used, regional_table, prior, frame, settings)
         options: dict[str, Any] = frame.observation | {"max_magnitude": frame.max_magnitude}
         own = weichert_b(used.days, used.magnitudes, table, **options)
         fit = fit_zone(
@@ -117,7 +117,13 @@ def fit_region(
 
 
 def _table(
-    name: str, events: Events, used: Events, regional_table: Table, frame: Frame, settings: ZoneSettings
+    name: str,
+    events: Events,
+    used: Events,
+    regional_table: Table,
+    prior: tuple[float, float] | None,
+    frame: Frame,
+    settings: ZoneSettings,
 ) -> tuple[Table, str]:
     if stated := (settings.completeness_of or {}).get(name, settings.completeness):
         return _within(stated, frame), "stated"
@@ -126,7 +132,7 @@ def _table(
         history = completeness_history(events.days, round_to_step(events.magnitudes, frame.step))
         # A zone's few early events can't show what the network missed, but the whole selection's can.
         table, source = later_of(estimated_table(history, frame), regional_table), "estimated"
-    return safe_table(used.days, used.magnitudes, table, **frame.observation), source
+    return safe_table(used.days, used.magnitudes, table, b_prior=prior, **frame.observation), source
 
 
 def _within(stated: Table, frame: Frame) -> Table:
