@@ -11,6 +11,7 @@ from lxml import etree
 import quakehouse
 from quakehouse.errors import QuakehouseError
 from quakehouse.export.event_types import quakeml_type
+from quakehouse.warehouse.catalogs.ingest import read_sources, store_files
 from tests.support import QUICK_STUDY, awkward_catalog, invoke, poisson_catalog
 
 POSITION = "time, latitude, longitude, depth_km, magnitude"
@@ -32,16 +33,23 @@ def awkward(tmp_path_factory):
     return store
 
 
-def assert_round_trip(first, second, path, format, columns):
-    query = f"SELECT {columns} FROM earthquakes WHERE catalog = ? ORDER BY ALL"
-    second.ingest(first.export(path / format, format=format, catalog="default"), catalog=format)
-    assert second.sql(query, [format]).rows() == first.sql(query, ["default"]).rows(), format
+def assert_round_trips(first, second, path, kept):
+    """One write stores every format, each as a catalog."""
+    with second._file.write(create=True) as connection:
+        for format in kept:
+            exported = first.export(path / format, format=format, catalog="default")
+            store_files(connection, read_sources(exported), format)
+    with first._file.read() as before, second._file.read() as after:
+        for format, columns in kept.items():
+            query = f"SELECT {columns} FROM earthquakes WHERE catalog = ? ORDER BY ALL"
+            expected = before.execute(query, ["default"]).fetchall()
+            assert after.execute(query, [format]).fetchall() == expected, format
 
 
-@pytest.mark.parametrize("format", KEPT)
-def test_round_trip(awkward, store, tmp_path, format):
-    extra = "" if format == "zmap" else ", extra['remark'], extra['Mw']"
-    assert_round_trip(awkward, store, tmp_path, format, KEPT[format] + extra)
+def test_round_trip(awkward, store, tmp_path):
+    extra = ", extra['remark'], extra['Mw']"
+    kept = {format: columns + extra * (format != "zmap") for format, columns in KEPT.items()}
+    assert_round_trips(awkward, store, tmp_path, kept)
 
 
 @pytest.mark.parametrize(
@@ -63,9 +71,7 @@ def test_round_trip(awkward, store, tmp_path, format):
 )
 def test_round_trip_of_real_files(shared, store, tmp_path, name):
     store.ingest(shared / "formats" / name)
-    second = quakehouse.open(tmp_path / "second.duckdb")
-    for format, columns in KEPT.items():
-        assert_round_trip(store, second, tmp_path, format, columns)
+    assert_round_trips(store, quakehouse.open(tmp_path / "second.duckdb"), tmp_path, KEPT)
 
 
 @pytest.mark.parametrize("format", ["csv", "hmtk"])

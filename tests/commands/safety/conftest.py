@@ -1,16 +1,17 @@
+import multiprocessing
 import os
 import shutil
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import quakehouse
+from tests.commands.safety import stopped_command
 from tests.support import QUICK_STUDY, poisson_catalog
 
-STOPPED_COMMAND = [sys.executable, str(Path(__file__).with_name("stopped_command.py"))]
+LIBRARIES = ["duckdb", "filelock", "polars", "pyarrow.dataset", "pydantic.main", "scipy.stats", "typer"]
 FOREIGN = """
 import sys, duckdb
 connection = duckdb.connect("quakes.duckdb", read_only=sys.argv[1] == "read")
@@ -58,19 +59,29 @@ def start():
 
 
 @pytest.fixture
-def stopped_at(start):
+def stopped_at():
+    """A command's exit code and errors. Its process is forked from one that has loaded the libraries."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(LIBRARIES)
+
     def stopped_at(point, signal_name, *arguments, **options):
-        return start([*STOPPED_COMMAND, point, signal_name, *arguments], **options)
+        job = point, signal_name, arguments
+        process = context.Process(target=stopped_command.run_in_fork, args=job, kwargs=options)
+        process.start()
+        process.join(120)
+        code = process.exitcode
+        process.kill()
+        return code, stopped_command.ERRORS.read_text(encoding="utf-8")
 
     return stopped_at
 
 
 @pytest.fixture
-def held_at(stopped_at):
+def held_at(start):
     """Starts a command and waits until it stands still at a point. Call the result to let it finish."""
 
     def held_at(point, *arguments):
-        process = stopped_at(point, "STOP", *arguments)
+        process = start([sys.executable, stopped_command.__file__, point, "STOP", *arguments])
         assert os.WIFSTOPPED(os.waitpid(process.pid, os.WUNTRACED)[1]), process.stderr.read()
 
         def finish():

@@ -1,7 +1,5 @@
 """Killed, interrupted or out of disk, a write leaves the old state or the new."""
 
-import os
-import resource
 import signal
 import subprocess
 import time
@@ -10,7 +8,7 @@ from contextlib import suppress
 import duckdb
 import pytest
 
-from tests.support import COMMAND, invoke, run_process
+from tests.support import COMMAND, invoke
 
 # Each command, and a query that is true only once all of it has landed.
 WRITES = {
@@ -29,10 +27,6 @@ STOPS = [
     *(("KILL", point) for point in ("copying", "before-checkpoint", "before-rename", "after-rename")),
     *(("INT", point) for point in ("before-checkpoint", "after-rename")),
 ]
-
-
-def environment(write):
-    return os.environ | ({"NEXT_FORMAT": "1"} if write == "migration" else {})
 
 
 def has_landed(store, write):
@@ -54,9 +48,8 @@ def leftovers(store):
 @pytest.mark.parametrize("write", WRITES)
 def test_stopped_at_each_step(store, stopped_at, write, signal_name, point):
     before = store.path.read_bytes()
-    process = stopped_at(point, signal_name, *WRITES[write][0], env=environment(write))
-    _, errors = process.communicate(timeout=120)
-    assert process.returncode == {"KILL": -signal.SIGKILL, "INT": 130}[signal_name], errors
+    code, errors = stopped_at(point, signal_name, *WRITES[write][0], next_format=write == "migration")
+    assert code == {"KILL": -signal.SIGKILL, "INT": 130}[signal_name], errors
     assert "Traceback" not in errors
     if point == "after-rename":
         assert has_landed(store, write)
@@ -88,9 +81,9 @@ def test_killed_at_some_moment_of_a_write(store, start, delay):
 
 def test_a_first_ingest_that_is_killed_leaves_no_store(store, stopped_at):
     store.path.unlink()
-    stopped_at("before-rename", "KILL", "ingest", "other.csv").wait(120)
+    assert stopped_at("before-rename", "KILL", "ingest", "other.csv")[0] == -signal.SIGKILL
     assert not store.path.exists()
-    assert run_process(store, "ingest", "other.csv").returncode == 0
+    assert invoke(store, "ingest", "other.csv").exit_code == 0
     assert store.sql("SELECT count(*) FROM events").item() == 40
 
 
@@ -101,11 +94,9 @@ def test_a_full_disk(store, stopped_at, write, room):
     store.sql("CREATE TABLE ballast AS SELECT hash(range) FROM range(1_000_000)", write=True)
     before = store.path.read_bytes()
     limit = len(before) // 2 if room == "for half a copy" else len(before)
-    process = stopped_at(
-        "nowhere", "KILL", *WRITES[write][0],
-        env=environment(write), preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)),
-    )  # fmt: skip
-    _, errors = process.communicate(timeout=120)
-    assert process.returncode == 1
+    code, errors = stopped_at(
+        "nowhere", "KILL", *WRITES[write][0], next_format=write == "migration", most_bytes=limit
+    )
+    assert code == 1
     assert "The disk is full" in errors and "Traceback" not in errors
     assert store.path.read_bytes() == before and leftovers(store) == []

@@ -7,7 +7,7 @@ import sys
 import duckdb
 
 import quakehouse
-from tests.support import run_process
+from tests.support import invoke
 
 
 def test_own_objects_permissions_and_a_link_survive_every_write(store):
@@ -28,7 +28,7 @@ def test_own_objects_permissions_and_a_link_survive_every_write(store):
         ["sql", "--write", "create table later (x int)"],
         ["remove", "--catalog", "default"],
     ):
-        assert run_process(link, *command).returncode == 0
+        assert invoke(link, *command).exit_code == 0
         assert link.path.is_symlink() and stat.S_IMODE(store.path.stat().st_mode) == 0o640
         assert store.sql("FROM notes, mine.large").rows() == [(1, "quick", 2)]
     assert store.sql("FROM events").is_empty()
@@ -41,8 +41,8 @@ def test_damage_in_a_table_that_the_command_never_reads_is_refused(store):
     content[3 * 4096 + block * 262_144 + 1000] ^= 1
     store.path.write_bytes(content)
     for command in (["ingest", "more.csv"], ["refresh", "quick"], ["status"]):
-        refused = run_process(store, *command)
-        assert refused.returncode == 1 and "is damaged" in refused.stderr
+        refused = invoke(store, *command)
+        assert refused.exit_code == 1 and "is damaged" in refused.stderr
     assert store.path.read_bytes() == content
 
 
