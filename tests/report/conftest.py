@@ -14,6 +14,10 @@ REGION = "</p><script>alert(2)</script>"
 EVERYTHING = {
     "description": "<b>bold</b> & {{ 7 * 7 }}",
     "select": {"region": REGION},
+    "forecast": {"backtest": True, "simulations": 100, "horizon_days": 7, "test_days": 180},
+    "profile": {"line": [[-23.5, -30.0], [-21.5, -30.0]], "width_km": 200, "cell_km": 10},
+    "zones": {"regions": [REGION]},
+    "rate_change": {"split": date(2006, 1, 1), "cell_deg": 0.5},
     "mc": {"bootstraps": 10, "error_windows": 5, "stride_events": 200},
     "b_value": {"bootstraps": 20, "simulations": 20, "window_events": 500, "split": [date(2006, 1, 1)]},
     "maps": {"cell_deg": 0.25},
