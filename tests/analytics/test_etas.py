@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
@@ -75,3 +76,37 @@ def test_no_productivity_is_poisson_and_a_fault_may_cross_180():
 def test_an_explosive_or_meaningless_model_is_refused(change):
     with pytest.raises(InputError):
         EtasModel(**change)
+
+
+def test_each_flaw_loses_or_moves_what_it_should():
+    def simulated(**flaws):
+        model = EtasModel(years=12, detection_magnitude=None, step=0.01)
+        return simulate_etas(replace(model, **flaws), np.random.default_rng(0))
+
+    whole = simulated()
+    blind, coda = simulated(blind_seconds=120), simulated(coda_from=5.0)
+    quick = blind["time"].diff() <= timedelta(seconds=120)
+    assert blind.height < whole.height and (blind["magnitude"].diff().filter(quick) >= 0).all()
+    shock = whole.row(whole["magnitude"].arg_max(), named=True)
+    first_hour = pl.col("time").is_between(shock["time"], shock["time"] + timedelta(hours=1))
+    least = shock["magnitude"] - 4.5 + 0.75 * np.log10(24)
+    assert (
+        whole.filter(first_hour)["magnitude"].min()
+        < least
+        <= coda.filter(first_hour)["magnitude"].min() + 0.01
+    )
+    errors = simulated(magnitude_error=0.2)["magnitude"] - whole["magnitude"]
+    assert errors.std() == pytest.approx(0.2, rel=0.02)
+    is_late = whole["time"] >= datetime(2009, 12, 31, 12)
+    stretched = np.where(is_late, 3.5 + 1.1 * (whole["magnitude"] - 3.5), whole["magnitude"])
+    assert simulated(stretch=1.1)["magnitude"].to_numpy() == pytest.approx(stretched, abs=0.011)
+    uneven = simulated(detection_magnitude=2.4, detection_fall=0.5, detection_rise_east=0.8)
+    assert np.corrcoef(uneven["magnitude"], uneven["longitude"])[0, 1] > 0.1
+    assert np.corrcoef(uneven["magnitude"], uneven["time"].cast(pl.Int64))[0, 1] < -0.1
+
+
+def test_the_taper_is_kagans():
+    model = EtasModel(productivity=0, detection_magnitude=None, corner_magnitude=3.5, background_per_day=20)
+    magnitudes = simulate_etas(model, np.random.default_rng(0))["magnitude"]
+    share = 10 ** -(3.45 - 1.75) * np.exp(10 ** (1.5 * (1.75 - 3.5)) - 10 ** (1.5 * (3.45 - 3.5)))
+    assert (magnitudes >= 3.5).mean() == pytest.approx(share, rel=0.08)

@@ -24,6 +24,7 @@ PROMISED_COLUMNS = {
     "predicted_time, predicted_magnitude, p_calibrated",
 }
 OVERALL_B = "SELECT b FROM b_value WHERE period = 'all' AND method = 'aki' ORDER BY mc LIMIT 1"
+PREFERRED_B = "SELECT b FROM b_value WHERE preferred"
 
 
 def assert_every_table_is_filled(store):
@@ -37,7 +38,7 @@ def test_the_demo_recovers_its_simulated_truth(store, monkeypatch, tmp_path):
     assert outcome.exit_code == 0
     assert "simulated earthquakes" in outcome.stdout and "(simulated)" in str(store.status())
     assert_every_table_is_filled(store)
-    assert store.sql(OVERALL_B).item() == pytest.approx(EtasModel().b, abs=0.03)
+    assert store.sql(PREFERRED_B).item() == pytest.approx(EtasModel().b, abs=0.03)
     assert 2.3 <= store.sql("SELECT mc FROM studies").item() <= 2.7
     false_alarms = "FROM findings WHERE supported AND claim IN ('b_varies', 'release_accelerates')"
     assert store.sql(false_alarms).is_empty()
@@ -86,6 +87,11 @@ def test_taiwan_with_no_configuration_and_with_the_presets(store, shared):
     assert_every_table_is_filled(store)
     kept = dict(store.sql("SELECT method, count(*) FROM declustered GROUP BY 1").rows())
     assert kept == {"double_link": 45_001, "gardner_knopoff": 3_266}
+    [(seen, expected)] = store.sql(
+        "SELECT DISTINCT n_observed, n_expected FROM recurrence WHERE preferred AND magnitude = 7"
+    ).rows()
+    assert (seen, expected) == (6, pytest.approx(6, abs=1))
+    assert store.sql("SELECT supported FROM findings WHERE claim = 'recurrence_matches_record'").item()
     presets = store.refresh("taiwan-p-value", "taiwan-iop", "taiwan-pi", "taiwan-ttf")
     assert {run.status for run in presets.runs} == {"ok"}
 
@@ -114,3 +120,4 @@ def test_the_default_study_suits_each_real_catalog(store, shared, name, options,
     assert {run.analysis for run in summary.runs if run.status == "skipped"} <= may_skip
     assert mc_range[0] <= store.sql("SELECT mc FROM studies").item() <= mc_range[1]
     assert 0.6 < store.sql(OVERALL_B).item() < 1.3
+    assert name != "california-scedc" or 0.95 <= store.sql(PREFERRED_B).item() <= 1.15

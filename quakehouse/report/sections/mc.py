@@ -28,8 +28,8 @@ ESTIMATES = """
     " whose coda hides "
     "events of the default Mc for over an hour.",
     """
-    SELECT magnitude, completeness.start_time, end_time, preferred FROM completeness JOIN studies USING (study)
-    WHERE study = $study ORDER BY completeness.start_time
+    SELECT magnitude, completeness.start_time, end_time, preferred
+    FROM completeness JOIN studies USING (study) WHERE study = $study ORDER BY completeness.start_time
     """,
     """
     SELECT start_time FROM completeness_lapse

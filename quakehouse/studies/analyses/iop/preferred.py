@@ -2,8 +2,9 @@
 
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from functools import partial
-from typing import Any
+from functools import cache, partial
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -30,6 +31,7 @@ from quakehouse.studies.definition.declustering import GardnerKnopoff
 from quakehouse.studies.selection.selection import Selection
 
 DISTRIBUTION = "sequences"
+LONG_SEQUENCE_DAYS = 120.0
 BASE_SEQUENCES = 25
 LARGEST_EVENTS = 3000
 JUDGED_EVENTS = 300
@@ -96,6 +98,11 @@ class Record:
         return events.filter(is_known & at_least(events["magnitude"], magnitude))
 
 
+class Sequences(NamedTuple):
+    heads: pl.DataFrame  # The largest event of each.
+    base: float  # The magnitude from which they are fitted.
+
+
 def _nth_largest(magnitudes: FloatArray, n: int) -> float:
     return float(np.partition(magnitudes, -n)[-n] if magnitudes.size > n else magnitudes.min())
 
@@ -104,18 +111,20 @@ def preferred_recurrence(
     record: Record, magnitudes: list[float], horizons: list[float], as_of: datetime, seed: int
 ) -> Outcome:
     steady, why_not = _rate_is_steady(record)
-    # Within a short horizon, a late aftershock is as much news as a new sequence.
-    windows = {horizon: min(SEQUENCE_DAYS, horizon * DAYS_PER_YEAR / 2) for horizon in horizons}
     columns = record.events["days", "longitude", "latitude", "magnitude"].to_numpy().T
-    heads = {
-        days: record.events.filter(sequence_heads(*columns, days=days)) for days in set(windows.values())
-    }
-    bases = {days: _base_magnitude(record, events) for days, events in heads.items()}
-    rows = [
-        _row(record, heads[days], bases[days], magnitude, horizon, as_of, why_not, seed)
-        for magnitude in magnitudes
-        for horizon, days in windows.items()
-    ]
+
+    @cache
+    def sequences(days: float) -> Sequences:
+        heads = record.events.filter(sequence_heads(*columns, days=days))
+        return Sequences(heads, _base_magnitude(record, heads))
+
+    rows = []
+    for magnitude, horizon in product(magnitudes, horizons):
+        # Within a short horizon, a late aftershock is as much news as a new sequence.
+        usual, long = (
+            sequences(min(days, horizon * DAYS_PER_YEAR / 2)) for days in (SEQUENCE_DAYS, LONG_SEQUENCE_DAYS)
+        )
+        rows.append(_row(record, usual, long.heads, magnitude, horizon, as_of, why_not, seed))
     claims = claim_rows(steady, _matches_record(record, [row for row in rows if row["preferred"]]))
     return Outcome({"recurrence": to_frame(rows), "claims": claims})
 
@@ -133,14 +142,15 @@ def _base_magnitude(record: Record, heads: pl.DataFrame) -> float:
 
 def _row(
     record: Record,
-    heads: pl.DataFrame,
-    base: float,
+    sequences: Sequences,
+    long_heads: pl.DataFrame,
     magnitude: float,
     horizon: float,
     as_of: datetime,
     why_not: str | None,
     seed: int,
 ) -> dict[str, Any]:
+    heads, base = sequences
     on_step = float(from_steps(lowest_step(magnitude, record.step), record.step))
     seen, today = record.reaching(heads, on_step), float(as_days(as_of))
     row: dict[str, Any] = {
@@ -169,7 +179,20 @@ def _row(
         return row | {
             "reason": f"Aftershocks still to come raise the chance above the usual one; {FORECAST}."
         }
-    numbers = asdict(chance)
+    # Late aftershocks may have passed for new sequences, and those still to come add to the usual rate.
+    fewest = sequence_chance(
+        record.reaching(long_heads, base)["magnitude"],
+        years,
+        base,
+        on_step,
+        horizon,
+        step=record.step,
+        rng=rng,
+    )
+    numbers = asdict(chance) | {
+        "probability_low": min(chance.probability_low, fewest.probability_low),
+        "probability_high": 1 - (1 - chance.probability_high) * np.exp(-pending),
+    }
     rate = numbers.pop("rate_per_year")
     numbers |= {"rate_per_day": rate / DAYS_PER_YEAR, "probability_poisson": -np.expm1(-rate * horizon)}
     return row | numbers | {"n_expected": rate * record.years_since(own_since), "preferred": True}

@@ -3,33 +3,27 @@
 import math
 from datetime import datetime, time, timedelta
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 import polars as pl
-from pydantic import Field, PositiveFloat
 
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.b_value import Excesses
-from quakehouse.analytics.completeness.search import MAX_RESIDUAL
-from quakehouse.analytics.histogram import MIN_EVENTS, Histogram
+from quakehouse.analytics.histogram import Histogram
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.p_value import (
-    PLAUSIBLE_FROM,
     Plausibility,
-    PlausibilityMethod,
     compare_counts,
     plausibility,
 )
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
-from quakehouse.studies.analyses.claims import Claim, bonferroni, claim_rows
-from quakehouse.studies.analyses.contract import MAX_DRAWS, Analysis, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.contract import Analysis, Outcome, Plan
 from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
 from quakehouse.studies.analyses.p_value.settings import WANTED_EVENTS, PValueSettings
 from quakehouse.studies.analyses.p_value.verdict import finish
 from quakehouse.studies.analyses.periods import Period, cut_period, to_frame, with_constants
-from quakehouse.studies.definition.settings import Magnitude, OneOrMore, Section, Time
 from quakehouse.studies.selection.selection import Selection
 
 ANCHORS = 3

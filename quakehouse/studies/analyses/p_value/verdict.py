@@ -69,7 +69,7 @@ def _in_windows(fits: pl.DataFrame, settings: PValueSettings) -> Claim:
 
 
 def _combined(windows: Claim, whole: dict[str, Any], asks_windows: bool, settings: PValueSettings) -> Claim:
-    """One answer for both. `supported` is that of the windows where the study sets them, else of the whole."""
+    """One answer for both. `supported` is that of the windows if the study sets them, else of the whole."""
     if whole["p"] is None:
         return replace(
             windows, evidence=f"{windows.evidence} The whole catalog is untested. {whole['reason']}"
