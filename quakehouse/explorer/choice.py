@@ -1,0 +1,115 @@
+"""What the page asks for, checked. It holds numbers, dates and names, and never SQL."""
+
+import re
+from datetime import datetime
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, Field, Json, ValidationError
+
+from quakehouse.errors import InputError, suggest
+from quakehouse.explorer.shapes import Shape
+from quakehouse.explorer.snapshot import Snapshot
+from quakehouse.studies.definition.settings import Magnitude, Section, Time
+from quakehouse.studies.selection.event_filter import Filter
+from quakehouse.studies.selection.selection import Selection
+
+# As the page labels them.
+LIMITS = {
+    "start": "the start",
+    "end": "the end",
+    "min_magnitude": "the least magnitude",
+    "max_magnitude": "the greatest magnitude",
+    "min_depth_km": "the least depth",
+    "max_depth_km": "the greatest depth",
+}
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def _typed_time(text: Any) -> datetime:
+    """A year or a month alone means its first day."""
+    whole = str(text).strip()
+    if re.fullmatch(r"\d{4}(-\d\d)?", whole):
+        whole = f"{whole}-01-01"[:10]
+    try:
+        time = datetime.fromisoformat(whole)
+        if time.tzinfo is None or 1 < time.year < 9999:  # Else it may have no UTC.
+            return time
+    except ValueError:
+        pass
+    raise ValueError("write a date, such as 1999, 1999-09-21 or 1999-09-20 17:47")
+
+
+TypedTime = Annotated[Time, BeforeValidator(_typed_time)]
+
+
+class Choice(Section):
+    """One selection, and the Mc to use in place of the estimated one."""
+
+    catalog: str
+    shape: Shape | None = None
+    region: str | None = None
+    start: TypedTime | None = None
+    end: TypedTime | None = None
+    min_magnitude: Magnitude | None = None
+    max_magnitude: Magnitude | None = None
+    min_depth_km: float | None = None
+    max_depth_km: float | None = None
+    decluster: Literal["gardner_knopoff", "reasenberg", "nearest_neighbour", "double_link"] | None = None
+    mc: Magnitude | None = None
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """Its [select] section."""
+        limits = self.model_dump(include={"region", "decluster", *LIMITS}, exclude_none=True)
+        return (self.shape.keys if self.shape else {}) | limits
+
+    @property
+    def place(self) -> "Choice":
+        """Everything in its shape and region."""
+        return Choice(catalog=self.catalog, shape=self.shape, region=self.region)
+
+    def select(self, snapshot: Snapshot) -> Selection:
+        keys = self.keys
+        if self.region is not None:
+            if self.region not in snapshot.regions:
+                cure = suggest(self.region, snapshot.regions)
+                raise InputError(f"The store has no region {self.region!r}; {cure}")
+            region = snapshot.regions[self.region]
+            keys |= {"region_box": region.box, "region_rings": region.rings}
+        view, wanted = snapshot.catalog(self.catalog).view, _checked(Filter, keys)
+        if wanted.end is not None and wanted.end <= view.events["time"][0]:
+            return Selection(view, wanted.model_copy(update={"decluster": None}))  # Empty either way.
+        return Selection(view.up_to(wanted.end), wanted)
+
+
+class Request(Section):
+    """All that the page wants shown."""
+
+    choice: Choice
+    pinned: Choice | None = None
+    layers: list[str] = Field(default=[])
+    colour: Literal["plain", "depth", "time", "hidden"] = "plain"
+
+
+class _Text(BaseModel):
+    value: Json[Any]
+
+
+def read_request(text: str) -> Request:
+    return _checked(Request, _checked(_Text, {"value": text}).value)
+
+
+def read_choice(text: str) -> Choice:
+    return _checked(Choice, _checked(_Text, {"value": text}).value)
+
+
+def _checked(model: type[Model], values: Any) -> Model:
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        problem = error.errors(include_url=False)[0]
+        names = LIMITS | {"mc": "Mc", "numbers": "the shape"}
+        field = next((names[key] for key in problem["loc"] if key in names), "this selection")
+        cure = problem["msg"].removeprefix("Value error, ").replace("Input should be", "give")
+        cure = re.sub(r"\w+", lambda word: LIMITS.get(word[0], word[0]), cure) if not problem["loc"] else cure
+        raise InputError(f"Can't use {field}; {cure.partition(', unable')[0]}.") from error

@@ -1,0 +1,113 @@
+"""The store as it stood when last read. The file is open only while something is being loaded."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import duckdb
+import polars as pl
+from duckdb import DuckDBPyConnection
+
+from quakehouse.analytics.decluster.clusters import Clusters
+from quakehouse.errors import InputError, StoreError, suggest
+from quakehouse.explorer.layers import Layer, find_layers, read_regions
+from quakehouse.studies.refresh.cluster_tables import current_methods, load_clusters
+from quakehouse.studies.selection.catalog_view import CatalogView, load_earthquakes
+from quakehouse.studies.selection.regions import Region
+from quakehouse.warehouse.storage import connections
+from quakehouse.warehouse.storage.store_file import StoreFile
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    name: str
+    simulated: bool
+    view: CatalogView
+    layers: dict[str, Layer]
+
+
+class Snapshot:
+    def __init__(self, store_file: StoreFile) -> None:
+        self._file = store_file
+        self._stamp = self._stamp_now()
+        self._catalogs: dict[str, Catalog] = {}
+        with self.read() as connection:
+            query = """
+                SELECT catalog, simulated FROM catalogs
+                WHERE catalog IN (SELECT catalog FROM earthquakes) ORDER BY catalog
+            """
+            self.simulated: dict[str, bool] = dict(connection.execute(query).fetchall())
+
+    @property
+    def is_current(self) -> bool:
+        return self._stamp == self._stamp_now()
+
+    @contextmanager
+    def read(self) -> Iterator[DuckDBPyConnection]:
+        """Unlike `StoreFile.read`, this leaves a store of an earlier format as it is."""
+        self._file.require_store()
+        with connections.attach(self._file.target, connections.READ_ONLY) as connection:
+            connections.stored_format(connection, self._file.path)
+            try:
+                yield connection
+            except duckdb.Error as error:
+                raise connections.damaged(self._file.path, connections.first_line(error)) from error
+
+    def first_catalog(self) -> str:
+        if not self.simulated:
+            raise InputError(
+                f"{self._file.path} has no earthquakes to explore; run `quakehouse ingest FILE`, "
+                "or `quakehouse demo` for simulated ones."
+            )
+        return "default" if "default" in self.simulated else next(iter(self.simulated))
+
+    def catalog(self, name: str) -> Catalog:
+        if name not in self.simulated:
+            self.first_catalog()
+            raise InputError(
+                f"The store has no earthquakes in a catalog {name!r}; {suggest(name, self.simulated)}"
+            )
+        if name not in self._catalogs:
+            with self.read() as connection:
+                events, layers = load_earthquakes(connection, name), find_layers(connection, name)
+            view = CatalogView(events, stored_clusters=partial(self._stored_clusters, name, events))
+            self._catalogs[name] = Catalog(name, self.simulated[name], view, layers)
+        return self._catalogs[name]
+
+    @cached_property
+    def regions(self) -> dict[str, Region]:
+        with self.read() as connection:
+            return read_regions(connection)
+
+    def _stored_clusters(self, catalog: str, events: pl.DataFrame, label: str) -> Clusters | None:
+        with self.read() as connection:
+            if self.is_current and label in current_methods(connection, catalog):
+                return load_clusters(connection, catalog, label, events)
+        return None
+
+    def _stamp_now(self) -> tuple[int, int, int] | None:
+        try:
+            status = self._file.target.stat()
+        except OSError:
+            return None
+        return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+class WatchedStore:
+    """Every open page shares one snapshot, which is replaced when the file has changed."""
+
+    def __init__(self, store_file: StoreFile) -> None:
+        self.path = store_file.path
+        self._file = store_file
+        self._snapshot = Snapshot(store_file)
+        self.trouble: str | None = None  # Why the file, which has changed, can't be read now.
+
+    def current(self) -> Snapshot:
+        self.trouble = None
+        if not self._snapshot.is_current:
+            try:
+                self._snapshot = Snapshot(self._file)
+            except StoreError as error:
+                self.trouble = str(error)
+        return self._snapshot

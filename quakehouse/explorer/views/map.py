@@ -1,0 +1,270 @@
+"""The map: coasts, layers, earthquakes and the drawn shapes. It is in degrees, and runs on across 180°."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+from bokeh.models import (
+    AdaptiveTicker,
+    CompositeTicker,
+    CustomJSTickFormatter,
+    HoverTool,
+    LinearColorMapper,
+    Range1d,
+)
+from bokeh.palettes import RdYlBu11, YlOrRd9, interp_palette
+
+from quakehouse.analytics.arrays import BoolArray, FloatArray, as_days
+from quakehouse.analytics.geometry import bounding_box
+from quakehouse.explorer.layers import Layer
+from quakehouse.explorer.shapes import beside, unbroken
+from quakehouse.explorer.views.cloud import TINTS, Cloud, Points
+from quakehouse.explorer.views.look import (
+    BLUES,
+    CLEAR,
+    GREY,
+    INK,
+    ORANGE,
+    Viewport,
+    clear,
+    colour_key,
+    empty_source,
+    new_plot,
+    padded,
+    without_strays,
+)
+from quakehouse.report.coastlines import WATER_LEVELS, Extent, outlines
+
+SEA, LAND, GREEN = "#ffffff", "#f1efe9", "#00785a"
+HEAT, LOW_TO_HIGH = interp_palette(YlOrRd9[::-1], 64), interp_palette(RdYlBu11[::-1], 64)
+DECADES = 4
+DEGREES = """
+if (sides == "SN" && Math.abs(tick) > 90) return ""
+const degrees = +(tick - 360 * Math.round(tick / 360)).toFixed(5)
+return `${Math.abs(degrees)}°${degrees % 180 ? sides[+(degrees > 0)] : ""}`
+"""
+
+
+def extent_of(events: pl.DataFrame) -> Extent:
+    """The world is centred on the Pacific, which keeps its ring of subduction zones in one piece."""
+    events = events.gather_every(events.height // 20_000 + 1)
+    box = bounding_box(events["longitude"], events["latitude"])
+    if box.width > 300:
+        return -30, -80, 330, 85
+    x = beside(events["longitude"].to_numpy(), box.west + box.width / 2)
+    west, east = padded(without_strays(x), 0.03, 0.01)
+    south, north = padded(without_strays(events["latitude"].to_numpy()), 0.03, 0.01)
+    return west, south, east, north
+
+
+class MapView:
+    def __init__(self) -> None:
+        plot = self.plot = new_plot(
+            "map",
+            moves="both",
+            x_range=Range1d(start=0, end=0.01, min_interval=0.001),
+            y_range=Range1d(start=0, end=0.01, min_interval=0.001, max_interval=400),
+        )
+        plot.grid.visible = False
+        for axis, sides in ((plot.xaxis, "WE"), (plot.yaxis, "SN")):
+            axis.ticker = CompositeTicker(
+                tickers=[
+                    AdaptiveTicker(max_interval=10),
+                    AdaptiveTicker(mantissas=[1, 2, 3], base=30, min_interval=30),
+                ],
+                num_minor_ticks=0,
+            )
+            axis.formatter = CustomJSTickFormatter(args={"sides": sides}, code=DEGREES)
+        self._land = empty_source("land", "xs", "ys", "colour")
+        self._coasts, self._borders = (empty_source(name, "x", "y") for name in ("coasts", "borders"))
+        self._cells = empty_source("cells", "image", "x", "y", "dw", "dh")
+        self._lines, self._points = (
+            empty_source("lines", "xs", "ys", "name"),
+            empty_source("points", "x", "y", "name"),
+        )
+        self._shapes = empty_source("shapes", "xs", "ys", "colour")
+
+        plot.patches("xs", "ys", source=self._land, fill_color="colour", line_color=None)
+        self._others = Cloud(plot, "map others", faint=True, wraps=True)
+        self._chosen = Cloud(plot, "map events", wraps=True)
+        self._cell_colours = LinearColorMapper(palette=HEAT, nan_color=CLEAR)
+        plot.image(source=self._cells, color_mapper=self._cell_colours, global_alpha=0.8)
+        plot.renderers.append(plot.renderers.pop(plot.renderers.index(self._chosen.marks)))
+        plot.line("x", "y", source=self._borders, color=GREY, width=0.5, alpha=0.6)
+        plot.line("x", "y", source=self._coasts, color=INK, width=0.7, alpha=0.55)
+        lines = plot.multi_line("xs", "ys", source=self._lines, color=GREEN, width=1.3)
+        points = plot.scatter(
+            "x", "y", source=self._points, marker="triangle", size=9, color=GREEN, line_color=SEA
+        )
+        plot.multi_line("xs", "ys", source=self._shapes, color="colour", width=2)
+        plot.add_tools(
+            HoverTool(
+                renderers=[lines, points], tooltips="@name", limit=1, line_policy="interp", attachment="above"
+            )
+        )
+
+        self._layers: Sequence[tuple[Layer, pl.DataFrame]] = []
+        self._outlines: Sequence[tuple[FloatArray, str]] = []
+        self._backdrop: pl.DataFrame | None = None
+        self._tint_key: dict[str, Any] | None = None
+        self._cell_key: dict[str, Any] | None = None
+        self._coast_extent: Extent | None = None
+        # The longitude near which the layers and the shapes were last put.
+        self._layers_centre: float | None = None
+        self._shapes_centre: float | None = None
+
+    def show_events(self, events: pl.DataFrame, chosen: BoolArray, colour: str) -> None:
+        visible = colour != "hidden"
+        x, y = events["longitude"].to_numpy(), events["latitude"].to_numpy()
+        rows = np.flatnonzero(chosen)
+        tint, title = _tint(events, rows, colour)
+        self._tint_key = None
+        if tint is not None:
+            low, high = np.nanquantile(tint, [0, 0.99 if colour == "depth" else 1])
+            tint, self._tint_key = (
+                (tint - low) / (high - low or 1),
+                colour_key(title, TINTS, (low, high), "z.1f"),
+            )
+        self._chosen.show(Points(events, rows, x[rows], y[rows], tint) if visible else None)
+        # The whole catalog lies faint behind a selection, and so needs no binning anew for the next.
+        backdrop = events if visible and rows.size < events.height else None
+        if backdrop is not self._backdrop:
+            self._backdrop = backdrop
+            self._others.show(None if backdrop is None else Points(events, np.arange(events.height), x, y))
+        self._others.leave_out(chosen)
+
+    def show_shapes(self, chosen: list[FloatArray], pinned: list[FloatArray]) -> None:
+        self._outlines = [(line, ORANGE) for line in pinned] + [(line, INK) for line in chosen]
+        self._shapes_centre = None
+
+    def show_layers(self, layers: Sequence[tuple[Layer, pl.DataFrame]]) -> None:
+        self._layers, self._layers_centre = layers, None
+
+    def draw(self) -> None:
+        view = Viewport.of(self.plot)
+        centre = 10.0 * round((view.left + view.right) / 20)
+        self._draw_coasts(view)
+        self._others.draw()
+        self._chosen.draw()
+        if centre != self._shapes_centre:
+            self._shapes_centre = centre
+            lines = [_near(line, centre) for line, _ in self._outlines]
+            self._shapes.data = _as_lines(lines) | {"colour": [colour for _, colour in self._outlines]}
+        if centre != self._layers_centre:
+            self._layers_centre = centre
+            self._draw_features(centre)
+            self._draw_cells(centre)
+
+    @property
+    def colour_keys(self) -> list[dict[str, Any]]:
+        keys = [self._cell_key] if self._cell_key else []
+        if self._tint_key:
+            keys.append(self._tint_key)
+        elif self._chosen.is_binned:
+            keys.append(colour_key("Earthquakes in a bin (log)", BLUES, (1, self._chosen.most_in_a_bin), ","))
+        return keys
+
+    def _draw_coasts(self, view: Viewport) -> None:
+        """They reach beyond the view, and so serve for a short pan or zoom."""
+        width, height = view.right - view.left, view.top - view.bottom
+        if self._coast_extent:
+            west, south, east, north = self._coast_extent
+            is_covered = (
+                west <= view.left and view.right <= east and south <= view.bottom and view.top <= north
+            )
+            if is_covered and east - west < 2.5 * width:
+                return
+        extent = (
+            view.left - width / 4,
+            view.bottom - height / 4,
+            view.right + width / 4,
+            view.top + height / 4,
+        )
+        self._coast_extent = extent
+        turns = np.array([360 * round((view.left + view.right - 360) / 720), 0])
+        home = extent[0] - turns[0], extent[1], extent[2] - turns[0], extent[3]
+        shores = outlines("gshhs", home)
+        # The data cuts land masses in two along 180°, and Antarctica along 0°.
+        land = [(points + turns).astype(np.float32) for _, points in shores]
+        seams = [np.flatnonzero((line[1:, 0] % 180 == 0) & (line[:-1, 0] % 180 == 0)) + 1 for line in land]
+        self._land.data = _as_lines(land) | {
+            "colour": [SEA if level in WATER_LEVELS else LAND for level, _ in shores]
+        }
+        self._coasts.data = _as_one_line(
+            [np.insert(line, at, np.nan, axis=0) for line, at in zip(land, seams, strict=True)]
+        )
+        self._borders.data = _as_one_line([points + turns for _, points in outlines("countries", home)])
+
+    def _draw_features(self, centre: float) -> None:
+        lines = [
+            (name, _near(unbroken(line), centre))
+            for layer, rows in self._layers
+            if layer.kind == "lines"
+            for name, parts in rows.select("name", "lines").drop_nulls().iter_rows()
+            for line in parts
+            if line
+        ]
+        self._lines.data = _as_lines([line for _, line in lines]) | {"name": [name for name, _ in lines]}
+        if not (tables := [rows for layer, rows in self._layers if layer.kind == "points"]):
+            return clear(self._points)
+        points = pl.concat(tables)
+        x, y = beside(points["longitude"].to_numpy(), centre), points["latitude"].to_numpy()
+        self._points.data = {"x": x, "y": y, "name": points["name"].to_list()}
+
+    def _draw_cells(self, centre: float) -> None:
+        shown = [(layer, rows) for layer, rows in self._layers if layer.kind == "cells" and rows.height]
+        self._cell_key = None
+        if not shown:
+            return clear(self._cells)
+        layer, rows = shown[-1]
+        size, values = rows["cell_deg"][0], rows["value"].to_numpy()
+        values = np.log10(values) if layer.logarithmic else values
+        box = bounding_box(rows["longitude"], rows["latitude"])
+        column = np.rint((rows["longitude"].to_numpy() - box.west + size / 4) % 360 / size).astype(int)
+        row = np.rint((rows["latitude"].to_numpy() - box.south) / size).astype(int)
+        grid = np.full((row.max() + 1, column.max() + 1), np.nan, dtype=np.float32)
+        grid[row, column] = values
+        west = box.west + 360 * round((centre - box.west - box.width / 2) / 360)
+        # A grid round the world is seen on both sides of its seam.
+        copies = [0] if box.width < 90 else [-360, 0, 360]
+        self._cells.data = {
+            "image": [grid] * len(copies),
+            "x": [west + shift - size / 2 for shift in copies],
+            "y": [box.south - size / 2] * len(copies),
+            "dw": [grid.shape[1] * size] * len(copies),
+            "dh": [grid.shape[0] * size] * len(copies),
+        }
+        if layer.logarithmic:
+            high = float(values.max())
+            low = min(max(float(values.min()), high - DECADES), high - 1)
+            self._cell_key = colour_key(layer.quantity, HEAT, (10**low, 10**high), ".2g")
+        else:
+            low, high = padded(np.quantile(values, [0.01, 0.99]), 0, 0.01)
+            self._cell_key = colour_key(layer.quantity, LOW_TO_HIGH, (low, high), ".2f")
+        self._cell_colours.update(palette=HEAT if layer.logarithmic else LOW_TO_HIGH, low=low, high=high)
+
+
+def _tint(events: pl.DataFrame, rows: np.ndarray, colour: str) -> tuple[FloatArray | None, str]:
+    if colour == "depth" and np.isfinite(depths := events["depth_km"].to_numpy()[rows]).any():
+        return depths, "Depth (km)"
+    if colour == "time" and rows.size:
+        days = as_days(events["time"].to_numpy()[rows])
+        if days[-1] - days[0] > 1000:
+            return 1970 + days / 365.2425, "Year"
+        return days - days[0], f"Days from {events['time'][int(rows[0])]:%Y-%m-%d %H:%M}"
+    return None, ""
+
+
+def _near(line: FloatArray, centre: float) -> FloatArray:
+    return line + np.array([360 * np.rint((centre - line[:, 0].mean()) / 360), 0])
+
+
+def _as_lines(lines: Sequence[np.ndarray]) -> dict[str, list]:
+    return {"xs": [line[:, 0].copy() for line in lines], "ys": [line[:, 1].copy() for line in lines]}
+
+
+def _as_one_line(lines: Sequence[np.ndarray]) -> dict[str, np.ndarray]:
+    gap = np.full((1, 2), np.nan)
+    joined = np.vstack([gap, *(part for line in lines for part in (line, gap))]).astype(np.float32)
+    return {"x": joined[:, 0].copy(), "y": joined[:, 1].copy()}

@@ -1,0 +1,45 @@
+"""The study, the SQL and the CSV of a selection hold the events and numbers that the page has."""
+
+import io
+import tomllib
+
+import polars as pl
+import pytest
+
+from quakehouse.explorer.choice import Choice
+from quakehouse.explorer.keeping import as_csv, as_sql, as_study, study_name
+from quakehouse.explorer.statistics import Statistics
+
+
+def shape(kind, *numbers):
+    return {"shape": {"kind": kind, "numbers": numbers}}
+
+
+def test_each_kind_of_selection_gives_the_same_as_a_study_as_sql_and_as_csv(
+    snapshot, copied, hostile, tmp_path
+):
+    kinds = [
+        shape("circle", 10.6, 45.6, 70) | {"decluster": "gardner_knopoff", "end": "2001-12-20 06:30"},
+        shape("polygon", 10, 45, 11.7, 45.2, 10.4, 46.9) | {"start": "2001", "max_depth_km": 20, "mc": 2.25},
+        shape("section", 10.2, 45.2, 11.8, 46.8, 25) | {"min_magnitude": 2.1},
+        {"region": hostile, "decluster": "double_link"},
+        shape("box", 179, -19.5, 181.5, -16) | {"catalog": hostile},
+    ]
+    choices = [Choice(**{"catalog": "default"} | keys) for keys in kinds]
+    studies = [tomllib.loads(as_study(snapshot, choice)) for choice in choices]
+    for study in studies:
+        study["b_value"] |= {"bootstraps": 2, "simulations": 0}  # The preferred b uses neither.
+    assert not copied.refresh(studies).failed
+    for choice in choices:
+        found, name = Statistics(choice.select(snapshot), choice.mc), [study_name(choice)]
+        ids = sorted(found.selection.events["event_id"])
+        assert len(ids) > 100
+        assert sorted(copied.sql("FROM earthquakes_by_study WHERE study = ?", name)["event_id"]) == ids
+        assert sorted(copied.sql(as_sql(snapshot, choice))["event_id"]) == ids
+        written = pl.read_csv(io.BytesIO(as_csv(snapshot, choice)))["event_id"]
+        assert sorted(written.str.strip_prefix("'")) == ids and not written.str.starts_with("=").any()
+        stored = copied.sql("FROM b_value WHERE study = ? AND preferred", name).row(0, named=True)
+        for key in ("b", "b_low", "b_high", "a", "mc", "n", "n_used"):
+            assert stored[key] == pytest.approx(found.law[key], rel=1e-12), key
+        assert copied.sql("SELECT p FROM b_contrast WHERE study = ?", name).item() == found.steadiness["p"]
+    assert copied.sql("SELECT DISTINCT study FROM b_profile").item() == study_name(choices[2])

@@ -1,0 +1,96 @@
+"""Requests and replies, with no browser."""
+
+import json
+import lzma
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import quakehouse
+from tests.support import PI_STUDY, poisson_catalog
+
+Document = pytest.importorskip("bokeh.document").Document
+
+
+def open_session(store):
+    from quakehouse.explorer.session import Session
+    from quakehouse.explorer.snapshot import WatchedStore
+
+    document = Document()
+    Session.open(WatchedStore(store._file), "default", document)
+    inbox, outbox = (document.get_model_by_name(name) for name in ("request", "reply"))
+    sizes = {name: [500, 400] for name in ("map", "depth", "magnitudes")}
+
+    def ask(layers=(), colour="plain", pinned=None, **choice):
+        request = {
+            "choice": {"catalog": "default"} | choice,
+            "layers": layers,
+            "colour": colour,
+            "pinned": pinned,
+        }
+        inbox.tags = [inbox.tags[0] + 1 if inbox.tags else 1, json.dumps(request), sizes]
+        return json.loads(outbox.tags[1])
+
+    return ask, document
+
+
+def test_tiny_and_odd_selections_are_drawn_without_failure(explored):
+    ask, _ = open_session(explored)
+    odd = [{"min_magnitude": m} for m in (6, 5, 4.5, 4)] + [
+        {"max_magnitude": 2},
+        {"mc": 9},
+        {"mc": -3},
+        {"end": "1980"},
+        {"start": "2001-01-01", "end": "2001-01-02"},
+        {"min_depth_km": 10, "max_depth_km": 10},
+        {"shape": {"kind": "circle", "numbers": [0, 89, 30_000]}},
+        {"shape": {"kind": "section", "numbers": [0, 0, 1, 1, 5]}},
+    ]
+    for choice, other in zip(odd, odd[::-1], strict=True):
+        reply = ask(colour="time", pinned={"catalog": "default"} | other, **choice)
+        assert "problem" not in reply and "nan" not in json.dumps(reply).lower(), choice
+    assert ask(min_magnitude=6.5)["notes"][0].startswith("No b.")
+
+
+def test_it_follows_a_store_that_is_emptied_damaged_and_mended(copied, explored, hostile):
+    ask, _ = open_session(copied)
+    assert ask()["count"] == 6001
+    copied.path.write_bytes(b"not a store")
+    reply = ask(min_magnitude=6.5)
+    assert reply["count"] == 1 and reply["problem"].startswith("The page shows the store as it last was.")
+    copied.path.write_bytes(explored.path.read_bytes())
+    copied.remove(catalog="default")
+    reply = ask()
+    assert reply["catalog"] == hostile and "no earthquakes in a catalog 'default'" in reply["notice"]
+    copied.remove(catalog=hostile)
+    assert "has no earthquakes to explore" in ask()["problem"]
+
+
+def test_a_store_of_an_earlier_format_is_shown_without_being_migrated(tmp_path):
+    content = lzma.decompress((Path(__file__).parents[1] / "released/format-1.duckdb.xz").read_bytes())
+    (path := tmp_path / "old.duckdb").write_bytes(content)
+    ask, _ = open_session(quakehouse.open(path))
+    reply = ask(catalog="")
+    reply = ask(catalog=reply["catalog"], decluster="gardner_knopoff", layers=reply["lists"]["maps"])
+    assert reply["count"] > 0 and "problem" not in reply
+    assert path.read_bytes() == content and [one.name for one in tmp_path.iterdir()] == ["old.duckdb"]
+
+
+def test_each_map_of_a_study_is_drawn_where_its_cells_lie(store):
+    store.ingest(poisson_catalog(1500, years=8))
+    store.refresh(PI_STUDY | {"maps": {"cell_deg": 0.5}})
+    ask, document = open_session(store)
+    names = ask()["lists"]["maps"]
+    assert [name.split(",")[0] for name in names[:3]] == ["map: b", "map: Mc", "map: PI hotspots"]
+    assert ask(layers=names[2:3])["keys"][0]["title"] == "ΔP: a score, not a probability"
+    cells = document.get_model_by_name("cells").data
+    hottest = store.sql(
+        "SELECT longitude, latitude FROM pi_map ORDER BY t2 DESC, t1, delta_p DESC LIMIT 1"
+    ).row(0)
+    grid = pl.Series(cells["image"][0].ravel(), nan_to_null=True)
+    row, column = divmod(grid.arg_max(), cells["image"][0].shape[1])
+    assert (cells["x"][0] + (column + 0.5) * 0.1, cells["y"][0] + (row + 0.5) * 0.1) == pytest.approx(hottest)
+
+    store.ingest(poisson_catalog(5, seed=1))
+    assert ask()["lists"]["maps"][0] == "map (stale): b"
