@@ -1,5 +1,7 @@
 """CMTSOLUTION, of Global CMT and SPECFEM. The reference hypocentre is used, and Mw from the tensor."""
 
+import re
+
 import polars as pl
 
 from quakehouse.readers.cells import CUT_SHORT, LINE, PROBLEM, ReadOptions, Table
@@ -29,8 +31,7 @@ KEYS = {"event_id": ["event name"]} | CENTROID | {name: [name.lower()] for name 
 
 
 def detect(source: Source) -> bool:
-    keys = {line.partition(":")[0].strip().lower() for line in source.data_lines}
-    return {"event name", "time shift"} <= keys
+    return re.search(r"(?im)^ *event name:.*\n *time shift:", source.preview[:20_000]) is not None
 
 
 def read(source: Source, options: ReadOptions) -> Table:
@@ -57,6 +58,8 @@ def _point_sources(lines: pl.DataFrame) -> pl.DataFrame:
     rows = one_row_each(
         keyed, **{name: pl.col("key").is_in(keys) for name, keys in KEYS.items()}, last=pl.col(IS_OPEN)
     )
+    # Global CMT's search page has prose around its events.
+    rows = rows.filter(TEXT.str.contains(r"^\s*[A-Za-z]{0,5} *[0-9]{4} ") | pl.col("Mrr").is_not_null())
     from_year = rows["text"].str.replace(r"^\s*[^0-9 ]*", "").str.replace_all("-", " -", literal=True)
     words = split_on_spaces(from_year, [*NUMBERS, "mb", "Ms"])
     rows = rows.with_columns(pl.col(name).str.splitn(" ", 2).struct[0].alias(name) for name in MOMENTS)

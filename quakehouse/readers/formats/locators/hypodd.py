@@ -52,8 +52,10 @@ def _as_long_as_first(source: Source) -> str:
 
 def detect_phases(source: Source) -> bool:
     lines = source.preview[:5000].splitlines()
-    has_picks = not source.data_lines or mostly_match(source, f"{PICK}|{PHASE_HEADER}")
-    return any(re.match(PHASE_HEADER, line) for line in lines) and has_picks
+    headers = [line for line in lines if re.match(PHASE_HEADER, line)]
+    return bool(headers) and (
+        re.match(LISTED, headers[0].lstrip("# ")) is not None or mostly_match(source, PICK)
+    )
 
 
 def read_phases(source: Source, options: ReadOptions) -> Table:

@@ -81,21 +81,32 @@ def read(source: Source, options: ReadOptions) -> Table:
     if not layout.count(source):
         raise InputError("it has no summary line of HYPOINVERSE; leave --format out.")
     shape = f"{layout.date}(?:{PLACE}|{UNLOCATED})"
+    # HYPOELLIPSE shares the first 36 columns. It marks an event's solution with /, and others with \.
+    mark = 79 + layout.year_digits
+    is_hypoellipse = any(line[mark - 1 : mark] == "/" for line in _whole_summaries(source, layout))
     is_archive = re.search(r"(?m)^\w.{2,14}[ EI][PS]", source.preview[:20_000]) is not None
 
     def summaries(block: Block) -> pl.DataFrame:
         """In an archive, station lines follow each summary, and a line that starts with blanks ends them."""
-        lines = block.lines().filter(~TEXT.str.contains("^[$#]"))
+        lines = block.lines().filter(~TEXT.str.contains(r"^(?:[$#]|C\*)"), columns(mark, mark) != "\\")
         is_end = TEXT.str.contains(r"^( {4}|\s*$)")
         opens = TEXT.str.contains("^[ 0-9][0-9][ 0-9]{8}") | is_end.shift(1).fill_null(False)
         return lines.filter(~is_end & (opens | (not is_archive)))
 
     def split(lines: pl.DataFrame) -> pl.DataFrame:
+        if is_hypoellipse:
+            size = _implied(layout.year_digits + 33, layout.year_digits + 34, 1)
+            return lines.with_columns(**_origin(layout), magnitude=size)
         return lines.with_columns(**_origin(layout), **_sizes_and_details(layout))
 
     whole = f"^.{{{min(len(line.rstrip()) for line in _whole_summaries(source, layout))}}}"
     table = located_table(source, options, shape, "HYPOINVERSE", split, whole, summaries)
     table.notes.append("a blank hemisphere is north or west")
+    if is_hypoellipse:
+        table.warnings.append(
+            "it is from HYPOELLIPSE, of which only times, positions and magnitudes are read, so any blasts "
+            "count as earthquakes"
+        )
     return table
 
 

@@ -22,3 +22,11 @@ def test_specfems_spellings(read):
 
 def test_with_no_moment_the_reported_magnitude_is_taken(read):
     assert read(FIRST.replace("2.512", "0.000"))[0][4] == 5.2
+
+
+def test_the_search_pages_prose_is_passed_over(parse):
+    prose = (
+        "Global CMT Catalog\nSearch criteria:\nStart date: 2020/3/14   End date: 2020/3/16\n-90 <=lat<= 90\n"
+    )
+    content = parse(f"{prose}{SAMPLES['cmtsolution']}End of events found with given criteria.\n").content
+    assert (content.events.height, content.rejects.height) == (2, 0)

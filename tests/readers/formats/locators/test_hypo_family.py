@@ -51,6 +51,13 @@ def test_a_damaged_summary_is_set_aside(parse, name):
     assert (content.events.height, content.rejects.height) == (1, 1)
 
 
+def test_hypoellipse_keeps_its_magnitude_elsewhere(parse):
+    line = put("202003140102 35023N3000121W1500 105042 18 91", 83, "/")
+    file = parse(f"{line}\n{put(line, 83, chr(92))}\n")
+    assert file.content.events.select("longitude", "magnitude").rows() == [(-121.25, 4.2)]
+    assert "HYPOELLIPSE" in file.warnings[0]
+
+
 def test_the_listing_prefers_its_preferred_magnitude(read):
     line = "2020/03/14 01:02  3.50  23.5000 -121.2500  10.50  4.20 MD  3  55  27   5.4  0.13   0.2   0.7 A"
     assert read(put(line, 133, "0.93 ML") + "\n") == EVENTS[:1]
