@@ -89,7 +89,12 @@ def _origins(lines: pl.DataFrame) -> pl.DataFrame:
     def is_marked(mark: str) -> pl.Expr:
         return pl.col(LINE).is_in(lines.filter(TEXT.str.contains(mark, literal=True))["origin"].implode())
 
-    merits = [is_marked("(#PRIME"), ~is_marked("(#CENTROID"), cell(*FIELDS["latitude"]).is_not_null(), LINE]
+    merits = [
+        is_marked("(#PRIME"),
+        ~is_marked("(#CENTROID"),
+        cell(*FIELDS["latitude"]).is_not_null(),
+        pl.col(LINE),
+    ]
     origins = lines.filter(pl.col("origin") == pl.col(LINE)).sort(EVENT, *merits)
     problem = (
         pl.when(pl.col(IS_OPEN) & (TEXT.str.len_chars() < DETAILS["author"][0]))
