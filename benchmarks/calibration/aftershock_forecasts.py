@@ -8,7 +8,6 @@ quarter longer; its history is always current.
 import sys
 import tempfile
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -51,7 +50,7 @@ def read(name: str) -> pl.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         store = quakehouse.open(Path(folder) / "quakes.duckdb")
         store.ingest(DATA / file, timezone=timezone)
-        return store.sql("SELECT event_id, time, longitude, latitude, magnitude FROM earthquakes")
+        return store.sql("SELECT event_id, time, longitude, latitude, depth_km, magnitude FROM earthquakes")
 
 
 def outcomes(events: pl.DataFrame, most: int, seed: int) -> pl.DataFrame:
@@ -67,23 +66,23 @@ def outcomes(events: pl.DataFrame, most: int, seed: int) -> pl.DataFrame:
         settings = ForecastSettings(
             at=time + DAY, horizon_days=[7], magnitudes=MAGNITUDES, simulations=1000, cell_deg=1
         )
-        whole = assess(settings, selection, [])
+        # A fit that is kept needs its history down to its own Mc.
+        whole = assess(settings, selection, [], highest_mc=fit.mc if fit else np.inf)
         zone = assess(
             ForecastSettings(**dict(settings) | {"event": event_id, "cell_deg": 0.05}), selection, []
         )
         span = whole.record.now - selection.days[0]
         if fit is None or span > REFIT_GROWTH * (fit.end - selection.days[0]):
             try:
+                whole = assess(settings, selection, [])
                 fit = fit_history(whole)
             except InsufficientData:
                 fit = None
         models = {"reasenberg_jones": partial(aftershock_outlook, whole, settings)}
-        models |= {"poisson": partial(poisson_outlook, whole)}
-        # A frozen fit needs its history down to its own Mc.
         if fit is not None:
-            models["etas"] = partial(
-                etas_outlook, _down_to(fit.mc, whole, settings, selection), settings, fit
-            )
+            models["etas"] = partial(etas_outlook, whole, settings, fit)
+        if fit is None or not fit.triggers:
+            models["poisson"] = partial(poisson_outlook, whole)
         rows += _compare(selection, whole, models)
         published = settings.model_copy(update={"regime": "ANSR-SHALCON", "persistence": 1.0})
         models = {"reasenberg_jones": partial(aftershock_outlook, zone, settings)}
@@ -91,10 +90,6 @@ def outcomes(events: pl.DataFrame, most: int, seed: int) -> pl.DataFrame:
             selection, zone, models | {"published": partial(aftershock_outlook, zone, published)}
         )
     return pl.DataFrame(rows)
-
-
-def _down_to(mc: float, situation: Situation, settings: ForecastSettings, selection: Selection) -> Situation:
-    return replace(situation, etas=assess(settings, selection, [], highest_mc=mc).etas)
 
 
 def _compare(selection: Selection, situation: Situation, models: dict[str, Any]) -> Iterator[dict[str, Any]]:
@@ -128,8 +123,8 @@ def rates(name: str, rows: pl.DataFrame) -> Iterator[Rate]:
         if magnitude < MAGNITUDES[-1]:
             test = f"Forecast: the 95% range covers the week's count of M ≥ {magnitude:g}"
             yield Rate(test, scenario, n, ours["covered"].mean(), COVERAGE, published["covered"].mean())
-        if magnitude > MAGNITUDES[0]:
-            stated = ours["probability"].to_numpy()
+        stated = ours["probability"].to_numpy()
+        if stated.mean() < 0.99:
             test = f"Forecast: weeks with an M ≥ {magnitude:g}, where {stated.mean():.1%} was stated"
             yield Rate(test, scenario, n, (ours["n"] > 0).mean(), _likely_share(stated))
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from quakehouse.analytics.arrays import FloatArray, as_floats
-from quakehouse.analytics.forecasting.counts import CountForecast, poisson_mixture
+from quakehouse.analytics.forecasting.counts import CountForecast, Mixture, poisson_mixture
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.omori import OmoriLaw
 from quakehouse.errors import InputError
@@ -135,14 +135,17 @@ class AftershockModel:
     def a_std(self) -> float:
         return float(np.sqrt(self.weights @ (A_VALUES - self.a) ** 2))
 
-    def forecast(self, magnitude: float, horizon_days: float, background: float = 0.0) -> CountForecast:
-        """Aftershocks of at least this magnitude from now on, together with `background` other events."""
+    def forecast(
+        self, magnitude: float, horizon_days: float, background: Mixture | None = None
+    ) -> CountForecast:
+        """Aftershocks of at least this magnitude from now on, together with any `background` of other events."""
         now, regime = self.sequence.elapsed_days, self.regime
         unit = self.sequence.unit_counts(regime, np.array([now, now + horizon_days])).item()
         # From the middle of the last window to the middle of the horizon, in the logarithm of time.
         decades = (WINDOW_DECADES + np.log10(1 + horizon_days / max(now, FIRST_WINDOW_DAYS))) / 2
         weights = self.weights @ drift(A_VALUES, regime, regime.sigma(self.sequence.magnitude), decades)
-        return poisson_mixture(background + unit * 10 ** (A_VALUES - regime.b * magnitude), weights)
+        aftershocks = Mixture(unit * 10 ** (A_VALUES - regime.b * magnitude), weights)
+        return poisson_mixture(*(aftershocks if background is None else aftershocks.plus(background)))
 
 
 def reasenberg_jones(sequence: Aftershocks, regime: Regime | None = None) -> AftershockModel:

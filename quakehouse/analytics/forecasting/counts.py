@@ -9,6 +9,7 @@ from scipy.special import pdtr
 from quakehouse.analytics.arrays import FloatArray, as_floats
 
 LEVELS = np.array([0.025, 0.5, 0.975])
+POOLS_A_DECADE = 200
 
 
 class CountForecast(NamedTuple):
@@ -19,6 +20,29 @@ class CountForecast(NamedTuple):
     count_low: int
     count_median: int
     count_high: int
+
+
+class Mixture(NamedTuple):
+    """An uncertain Poisson mean: one of `means`, by `weights`."""
+
+    means: FloatArray
+    weights: FloatArray
+
+    @classmethod
+    def certain(cls, mean: float) -> "Mixture":
+        return cls(np.array([mean]), np.ones(1))
+
+    def times(self, factor: float) -> "Mixture":
+        return Mixture(factor * self.means, self.weights)
+
+    def plus(self, other: "Mixture") -> "Mixture":
+        """The sum of two independent ones. Means within about 1% of each other are pooled."""
+        means = np.add.outer(self.means, other.means).ravel()
+        weights = np.multiply.outer(self.weights, other.weights).ravel()
+        pools = (POOLS_A_DECADE * np.log10(np.maximum(means, 1e-20) / 1e-20)).astype(np.int64)
+        totals = as_floats(np.bincount(pools, weights))
+        used = totals > 1e-200
+        return Mixture(np.bincount(pools, weights * means)[used] / totals[used], totals[used])
 
 
 def poisson_mixture(means: ArrayLike, weights: ArrayLike = 1.0) -> CountForecast:
@@ -51,16 +75,16 @@ def simulated_counts(counts: ArrayLike) -> CountForecast:
     return CountForecast(float(values.mean()), float((values > 0).mean()), *map(int, quantiles))
 
 
-def rescaled_counts(counts: ArrayLike, factor: float) -> CountForecast:
-    """For a magnitude whose events are `factor` times as common as those that were counted."""
-    values, catalogs = np.unique(as_floats(counts), return_counts=True)
-    mean = np.average(values, weights=catalogs)
-    variance = np.average((values - mean) ** 2, weights=catalogs)
-    # The counts hold Poisson scatter already, which must not be multiplied along with the rate.
+def means_behind(counts: ArrayLike, weights: ArrayLike = 1.0) -> Mixture:
+    """The means of which these counts are Poisson draws. Unlike counts, they can be scaled and added."""
+    values, kind = np.unique(as_floats(counts), return_inverse=True)
+    shares = as_floats(np.bincount(kind, np.broadcast_to(as_floats(weights), kind.shape)))
+    mean = np.average(values, weights=shares)
+    variance = np.average((values - mean) ** 2, weights=shares)
     shrink = np.sqrt(1 - mean / variance) if variance > mean else 0.0
-    rates = mean + shrink * (values - mean)
-    # A few huge counts leave that too low for the empty catalogs, whose mean rate is known (Robbins 1956).
-    if values[:2].tolist() == [0, 1] and rates[0] < (least := catalogs[1] / catalogs[0]) < mean:
-        above = np.maximum(rates - least, 0)
-        rates = least + above * (mean - least) / np.average(above, weights=catalogs)
-    return poisson_mixture(factor * rates, catalogs)
+    means = mean + shrink * (values - mean)
+    # A few huge counts leave that too low for a count of 0, whose mean is known (Robbins 1956).
+    if values[:2].tolist() == [0, 1] and means[0] < (least := shares[1] / shares[0]) < mean:
+        above = np.maximum(means - least, 0)
+        means = least + above * (mean - least) / np.average(above, weights=shares)
+    return Mixture(means, shares)

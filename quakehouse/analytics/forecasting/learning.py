@@ -18,10 +18,12 @@ from quakehouse.analytics.forecasting.aftershocks import (
 from quakehouse.errors import InputError, InsufficientData
 
 MIN_SEQUENCES = 20
-MIN_AFTERSHOCKS = 100
+MIN_AFTERSHOCKS = 100  # Seen, or due in the generic regime: a shortfall teaches as much as plenty.
 P_NODES = (0.6, 1.0, 1.4)
 # Of a_mean, sigma0, omori_p and persistence.
 FIRST_GUESS = (-2.4, 0.5, 1.0, 0.8)
+# A weak pull towards the first guess settles what sequences with few aftershocks can't tell.
+PULL = (1.0, 0.2, 0.15, 0.15)
 BOUNDS = ((-4.0, -1.0), (0.2, 1.0), (P_NODES[0], P_NODES[-1]), (0.1, 0.98))
 
 
@@ -42,9 +44,10 @@ def learn_regime(sequences: Sequence[Aftershocks], b: float = 1.0) -> Regime:
         [np.stack([count_windows(s, replace(base, omori_p=p)) for s in sequences], axis=-1) for p in P_NODES]
     )
     recorded, _, background = nodes[0]
-    if (excess := recorded.sum() - background.sum()) < MIN_AFTERSHOCKS:
+    due = max(recorded.sum() - background.sum(), nodes[1, 1].sum() * 10**base.a_mean)
+    if due < MIN_AFTERSHOCKS:
         raise InsufficientData(
-            f"A prior needs {MIN_AFTERSHOCKS} past aftershocks, and there are about {max(excess, 0):.0f}."
+            f"A prior needs {MIN_AFTERSHOCKS} past aftershocks, and these shocks give about {due:.0f}."
         )
     # The logarithm of a window's exposure is all but a parabola in p.
     parabolas = np.polyfit(P_NODES, np.log(nodes[:, 1]).reshape(len(P_NODES), -1), 2)
@@ -57,7 +60,8 @@ def learn_regime(sequences: Sequence[Aftershocks], b: float = 1.0) -> Regime:
         regime = regime_of(x)
         exposure = np.exp(np.polyval(parabolas, regime.omori_p)).reshape(recorded.shape)
         windows = Windows(recorded, exposure, background)
-        return -float(follow_productivity(A_VALUES[::4], windows, regime, regime.sigma0)[1].sum()) - offset
+        log_likelihood = follow_productivity(A_VALUES[::4], windows, regime, regime.sigma0)[1].sum()
+        return float((((x - FIRST_GUESS) / PULL) ** 2).sum() / 2 - log_likelihood) - offset
 
     # Without its large constant, the cost's relative tolerance means what it says.
     offset = 0.0

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.arrays import FloatArray, IntArray
+from quakehouse.analytics.forecasting.counts import Mixture, means_behind
 from quakehouse.analytics.magnitudes import LOG10_E, at_least
 
 COUNTED_EVENTS = 100  # A magnitude with so many events is counted; a rarer one follows from b.
@@ -39,12 +40,22 @@ class LongTerm:
         counted, share = self._counted(magnitude)
         if share > 1 or not counted.size or 3 * horizon_days > self.span_days:
             return -float(np.expm1(-self.rate_per_day(magnitude) * horizon_days))
-        # A count changes only where an event enters or leaves the period, so the mean is a finite sum.
+        counts, weights = self._period_counts(counted, horizon_days)
+        return float(np.average(1 - (1 - share) ** counts, weights=weights))
+
+    def period_means(self, magnitude: float, horizon_days: float) -> Mixture:
+        """How the mean count of such a period varied, from quiet times to great sequences."""
+        counted, share = self._counted(magnitude)
+        if not counted.size or 3 * horizon_days > self.span_days:
+            return Mixture.certain(self.rate_per_day(magnitude) * horizon_days)
+        return means_behind(*self._period_counts(counted, horizon_days)).times(share)
+
+    def _period_counts(self, days: FloatArray, horizon_days: float) -> tuple[IntArray, FloatArray]:
+        """The counts of a sliding period, and for how long each holds."""
         last = self.span_days - horizon_days
-        starts = np.unique(np.r_[0, last, counted, counted - horizon_days].clip(0, last))
+        starts = np.unique(np.r_[0, last, days, days - horizon_days].clip(0, last))
         middles = (starts[:-1] + starts[1:]) / 2
-        n = np.searchsorted(counted, middles + horizon_days) - np.searchsorted(counted, middles)
-        return float(np.average(1 - (1 - share) ** n, weights=np.diff(starts)))
+        return np.searchsorted(days, middles + horizon_days) - np.searchsorted(days, middles), np.diff(starts)
 
     def _counted(self, magnitude: float) -> tuple[FloatArray, float]:
         """The days of the events that stand for this magnitude, and how many of it each stands for."""

@@ -24,6 +24,7 @@ MAGNITUDE_RANGE = 3.0  # Smaller aftershocks would make the forecast hang on b.
 WORLDWIDE_MC = 4.3
 MAX_OTHER_SHOCKS = 20
 BATH_GAP = 1.2
+DEEP_KM = 50.0  # Shocks in a slab have far fewer aftershocks than those in the crust.
 WEEK_DAYS = 7.0
 NOTABLE_MAGNITUDE = 5.5
 RAISED_SHARE = 0.25
@@ -37,6 +38,7 @@ class Shock(NamedTuple):
     longitude: float
     latitude: float
     magnitude: float
+    is_deep: bool = False
     is_inferred: bool = False
 
 
@@ -48,6 +50,7 @@ class Record:
     longitudes: FloatArray
     latitudes: FloatArray
     magnitudes: FloatArray
+    deep: BoolArray  # Which lie below DEEP_KM.
     mc: float
     step: float
     start: float
@@ -65,14 +68,14 @@ class Record:
     def shock(self, index: int) -> Shock:
         columns = self.days, self.longitudes, self.latitudes, self.magnitudes
         day, longitude, latitude, magnitude = (float(column[index]) for column in columns)
-        return Shock(day, longitude, latitude, magnitude)
+        return Shock(day, longitude, latitude, magnitude, bool(self.deep[index]))
 
     def distances_km(self, shock: Shock) -> FloatArray:
         cosines = self._vectors @ unit_vectors(shock.longitude, shock.latitude)
         return from_chord(np.sqrt(np.maximum(2 - 2 * cosines, 0)))
 
     def part(self, rows: BoolArray) -> "Record":
-        columns = ("days", "longitudes", "latitudes", "magnitudes")
+        columns = ("days", "longitudes", "latitudes", "magnitudes", "deep")
         return replace(self, **{name: getattr(self, name)[rows] for name in columns})
 
     def until(self, day: float) -> "Record":
@@ -195,12 +198,13 @@ def missing_mainshock(record: Record) -> Shock | None:
     return Shock(float(record.days[0]) - age, *centre, magnitude, is_inferred=True)
 
 
-def past_sequences(record: Record, before: float) -> list[Aftershocks]:
-    """The first month of the largest shocks that were no aftershock, and were over by the day `before`.
+def past_sequences(record: Record, before: float, deep: bool = False) -> list[Aftershocks]:
+    """The first month, over by the day `before`, of the largest deep or shallow mainshocks.
 
     A shock that proved to be a foreshock stays in, as nobody could have told at the time.
     """
-    big = np.argsort(-record.magnitudes, kind="stable")[: 10 * PAST_SEQUENCES]
+    big = np.flatnonzero(record.deep == deep)
+    big = big[np.argsort(-record.magnitudes[big], kind="stable")[: 10 * PAST_SEQUENCES]]
     columns = record.days, record.longitudes, record.latitudes, record.magnitudes
     big = big[gardner_knopoff(*(column[big] for column in columns), foreshock_share=0).kept]
     days = record.days[big]

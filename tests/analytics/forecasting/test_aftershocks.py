@@ -9,7 +9,7 @@ from scipy import stats
 from quakehouse.analytics.etas import omori_delays
 from quakehouse.analytics.forecasting import Aftershocks, Regime, learn_regime, reasenberg_jones
 from quakehouse.analytics.forecasting.aftershocks import REGIONAL_CODA, count_windows
-from quakehouse.analytics.forecasting.counts import poisson_mixture, rescaled_counts, simulated_counts
+from quakehouse.analytics.forecasting.counts import Mixture, means_behind, poisson_mixture, simulated_counts
 from quakehouse.analytics.omori import OmoriLaw
 from quakehouse.errors import InputError, InsufficientData
 
@@ -87,11 +87,18 @@ def test_counts_from_catalogs():
     assert simulated_counts([0, 0, 0, 8]) == (2, 0.25, 0, 0, 8)
     rng = np.random.default_rng(0)
     rates = rng.gamma(4, 5, 20_000)
-    tenfold = rescaled_counts(rng.poisson(rates), 10)
+    tenfold = poisson_mixture(*means_behind(rng.poisson(rates)).times(10))
     truth = simulated_counts(rng.poisson(10 * rates))
     assert (tenfold.expected, tenfold.count_high) == pytest.approx(
         (truth.expected, truth.count_high), rel=0.03
     )
+
+
+def test_mixtures_add_like_their_counts():
+    rng = np.random.default_rng(0)
+    first, second = (Mixture(rng.gamma(2, scale, 300), np.ones(300)) for scale in (5, 20))
+    truth = simulated_counts(sum(rng.poisson(rng.choice(part.means, 200_000)) for part in (first, second)))
+    assert poisson_mixture(*first.plus(second)) == pytest.approx(truth, rel=0.02)
 
 
 def test_a_regime_is_learned_from_simulated_sequences():
@@ -107,3 +114,4 @@ def test_a_regime_is_learned_from_simulated_sequences():
         learn_regime(sequences[:5])
     with pytest.raises(InsufficientData, match="past aftershocks"):
         learn_regime([Aftershocks(6.0, 32.0)] * 30)
+    assert learn_regime([Aftershocks(7.0, 32.0)] * 30).a_mean < -3.5

@@ -26,6 +26,6 @@ def test_b_of_the_largest_events(draw):
 def test_a_hole_does_not_lower_the_rate():
     days = np.r_[np.arange(1000.5, 1100), np.arange(1300.5, 1400)]
     holes = (0.0, 500.0), (1100.0, 1300.0)
-    record = Record(days, 0 * days, 0 * days, np.full(200, 3.0), 3.0, 0.1, 1000.0, 1400.0, holes)
+    record = Record(days, 0 * days, 0 * days, np.full(200, 3.0), days < 0, 3.0, 0.1, 1000.0, 1400.0, holes)
     assert record.long_term(1400).rate_per_day(3) == pytest.approx(1)
     assert record.long_term(1020) is None

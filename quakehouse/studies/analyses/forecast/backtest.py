@@ -33,7 +33,7 @@ from quakehouse.studies.analyses.forecast.simulated import (
     reaches,
     simulate,
 )
-from quakehouse.studies.analyses.forecast.situation import COLUMNS, Situation, assess, map_grid
+from quakehouse.studies.analyses.forecast.situation import COLUMNS, Situation, are_deep, assess, map_grid
 from quakehouse.studies.analyses.pi.design import MAX_SPANS
 from quakehouse.studies.analyses.pi.experiment import choose_span
 from quakehouse.studies.selection.selection import Selection
@@ -132,15 +132,15 @@ def _fold(
     parameters: dict[str, Any],
 ) -> Fold:
     end = float(as_days(dates[-1])) + known.horizons[0]
-    columns = [selection.days, *(selection.events[name].to_numpy() for name in COLUMNS)]
-    rows = (selection.days < end) & at_least(columns[3], min(known.record.mc, known.magnitudes[0]) - 0.1)
-    columns = [column[rows] for column in columns]
-    columns = [column[known.region.contains(columns[1], columns[2])] for column in columns]
-    days, longitudes, latitudes, magnitudes = columns
-    history = known.events if isinstance(known.etas, str) else Events.of(*columns, known.etas.events.mc)
-    record = replace(
-        known.record, days=days, longitudes=longitudes, latitudes=latitudes, magnitudes=magnitudes
+    days, deep = selection.days, are_deep(selection.events)
+    longitudes, latitudes, magnitudes = (selection.events[name].to_numpy() for name in COLUMNS)
+    whole = replace(
+        known.record, days=days, longitudes=longitudes, latitudes=latitudes, magnitudes=magnitudes, deep=deep
     )
+    record = whole.part((days < end) & at_least(magnitudes, min(whole.mc, known.magnitudes[0]) - 0.1))
+    record = record.part(known.region.contains(record.longitudes, record.latitudes))
+    mc = known.events.mc if isinstance(known.etas, str) else known.etas.events.mc
+    history = Events.of(record.days, record.longitudes, record.latitudes, record.magnitudes, mc)
     return Fold(settings, known, dates, record, history, parameters)
 
 

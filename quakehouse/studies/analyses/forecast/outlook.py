@@ -13,7 +13,7 @@ from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
 from quakehouse.analytics.forecasting import Regime, learn_regime, reasenberg_jones
 from quakehouse.analytics.forecasting.counts import CountForecast, poisson_mixture
 from quakehouse.analytics.forecasting.long_term import LongTerm
-from quakehouse.analytics.forecasting.sequences import gather_aftershocks, past_sequences
+from quakehouse.analytics.forecasting.sequences import WEEK_DAYS, gather_aftershocks, past_sequences
 from quakehouse.analytics.geometry import KM_PER_DEGREE
 from quakehouse.analytics.triggering import SmoothedSeismicity, smooth_seismicity
 from quakehouse.errors import InsufficientData
@@ -34,6 +34,7 @@ class Outlook:
     capped: dict[float, float] = field(default_factory=dict)  # By horizon: the share of runaway catalogs.
     catalogs: list[pl.DataFrame] = field(default_factory=list)
     has_triggering: bool = True
+    dominates: bool = False  # Whether one sequence will probably outnumber the usual events of a week.
 
 
 def area_shares(smoothed: SmoothedSeismicity, situation: Situation) -> FloatArray:
@@ -89,7 +90,10 @@ def choose_regime(situation: Situation, settings: ForecastSettings) -> tuple[Reg
     """The prior, and how many past sequences it was learned from."""
     regime, count, record = regimes()[settings.regime or DEFAULT_REGIME], None, situation.record
     if settings.regime is None:
-        sequences = past_sequences(record, situation.shock.day if situation.shock else record.now)
+        shock = situation.shock
+        sequences = (
+            past_sequences(record, shock.day, shock.is_deep) if shock else past_sequences(record, record.now)
+        )
         with suppress(InsufficientData):
             regime, count = learn_regime(sequences, record.b), len(sequences)
     if settings.persistence is not None:
@@ -109,7 +113,7 @@ def aftershock_outlook(situation: Situation, settings: ForecastSettings) -> Outl
 def outlook_in_regime(
     situation: Situation, regime: Regime, background_shares: FloatArray | None = None
 ) -> Outlook:
-    """Reasenberg–Jones for the sequence, on top of the area's rate in quiet times."""
+    """Reasenberg–Jones for the sequence, on top of the area's usual activity."""
     shock, record = situation.shock, situation.record
     assert shock is not None
     if shock.is_inferred:
@@ -119,22 +123,27 @@ def outlook_in_regime(
         regime = replace(regime, sigma0=UNKNOWN_MAINSHOCK_SIGMA, sigma1=0.0, persistence=persistence)
     sequence = gather_aftershocks(record, shock, situation.radius_km, record.now)
     model, usual = reasenberg_jones(sequence, regime), situation.long_term()
-    rates = {m: usual.quiet_rate_per_day(m) if usual else 0.0 for m in situation.magnitudes}
     counts = {
-        (days, magnitude): model.forecast(magnitude, days, rates[magnitude] * days)
+        (days, magnitude): model.forecast(
+            magnitude, days, usual.period_means(magnitude, days) if usual else None
+        )
         for days, magnitude in product(situation.horizons, situation.magnitudes)
     }
     least, near = situation.magnitudes[0], _aftershock_shares(situation)
     if background_shares is None:
-        background_shares = usual_shares(situation) if rates[least] else near
+        background_shares = usual_shares(situation) if usual else near
     shares = {}
     for days in situation.horizons:
-        weight = rates[least] * days / counts[days, least].expected
+        weight = max(1 - model.forecast(least, days).expected / counts[days, least].expected, 0)
         shares[days] = weight * background_shares / background_shares.sum() + (1 - weight) * near
+    week = model.forecast(sequence.mc, WEEK_DAYS).count_median
+    dominates = usual is None or week > usual.rate_per_day(sequence.mc) * WEEK_DAYS
     details: dict[str, Any] = {"mc": sequence.mc, "n": model.n, "regime": regime.name}
     details |= {name: getattr(regime, name) for name in ("b", "omori_p", "c_days", "persistence")}
     details |= {"a": model.a, "a_std": model.a_std, "a_prior": regime.a_mean}
-    return Outlook(counts, shares, details | {"a_prior_std": regime.sigma(shock.magnitude)})
+    return Outlook(
+        counts, shares, details | {"a_prior_std": regime.sigma(shock.magnitude)}, dominates=dominates
+    )
 
 
 def _aftershock_shares(situation: Situation) -> FloatArray:

@@ -7,7 +7,13 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics.arrays import FloatArray, IntArray, as_microseconds
-from quakehouse.analytics.forecasting.counts import LEVELS, CountForecast, rescaled_counts, simulated_counts
+from quakehouse.analytics.forecasting.counts import (
+    LEVELS,
+    CountForecast,
+    means_behind,
+    poisson_mixture,
+    simulated_counts,
+)
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.analytics.triggering import EtasFit, SimulatedCatalogs, simulate_catalogs
@@ -87,13 +93,15 @@ def count_forecast(
     lowest = fit.mc - (STEP - step) / 2
     if not catalogs.days.size:
         # Half an event in all the catalogs: none is no proof that none can come.
-        return rescaled_counts([0.5 / catalogs.catalogs], 10 ** (fit.b * (lowest - magnitude)))
+        return poisson_mixture(0.5 / catalogs.catalogs * 10 ** (fit.b * (lowest - magnitude)))
     if not at_least(magnitude, lowest):
         usual = situation.long_term(in_area=False)
         factor = 10 ** (fit.b * (lowest - magnitude))
         if usual and usual.days.size >= RESOLVED_CATALOGS:
             factor = usual.rate_per_day(magnitude) / usual.rate_per_day(lowest)
-        return rescaled_counts(np.bincount(catalogs.catalog, minlength=catalogs.catalogs), factor)
+        return poisson_mixture(
+            *means_behind(np.bincount(catalogs.catalog, minlength=catalogs.catalogs)).times(factor)
+        )
     resolved, forecast = magnitude, simulated_counts(counts(magnitude))
     enough = min(RESOLVED_CATALOGS / catalogs.catalogs, LEVELS[0])
     while forecast.probability < enough and at_least(resolved - STEP, lowest):

@@ -11,6 +11,7 @@ from quakehouse.analytics.arrays import BoolArray, as_days, to_datetime
 from quakehouse.analytics.forecasting.aftershocks import REGIONAL_CODA, Aftershocks, reasenberg_jones
 from quakehouse.analytics.forecasting.long_term import LongTerm
 from quakehouse.analytics.forecasting.sequences import (
+    DEEP_KM,
     MAGNITUDE_RANGE,
     Record,
     Shock,
@@ -171,8 +172,21 @@ def record_of(selection: Selection, at: datetime) -> Record:
     holes = tuple((float(as_days(first)), float(as_days(last))) for first, last in selection.holes)
     mc = min(selection.mc, float(magnitudes.max()))
     return Record(
-        selection.days[rows], longitudes, latitudes, magnitudes, mc, selection.step, start, now, holes
+        selection.days[rows],
+        longitudes,
+        latitudes,
+        magnitudes,
+        are_deep(selection.events)[rows],
+        mc,
+        selection.step,
+        start,
+        now,
+        holes,
     )
+
+
+def are_deep(events: pl.DataFrame) -> BoolArray:
+    return (events["depth_km"] > DEEP_KM).fill_null(False).to_numpy()
 
 
 def event_id_of(shock: Shock, selection: Selection) -> str | None:
@@ -207,7 +221,8 @@ def _named_event(name: str, selection: Selection, at: datetime) -> Shock:
         raise StudyError(
             f"The event {name!r} came at {found['time'][0]:%Y-%m-%d %H:%M:%S} UTC; give a later --at."
         )
-    return Shock(float(as_days(known["time"][0])), *known.select(COLUMNS).row(0))
+    longitude, latitude, magnitude = known.select(COLUMNS).row(0)
+    return Shock(float(as_days(known["time"][0])), longitude, latitude, magnitude, bool(are_deep(known)[0]))
 
 
 def _as_date(text: str) -> date | None:

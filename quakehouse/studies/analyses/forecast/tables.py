@@ -36,8 +36,11 @@ def attempt(task: Callable[[], Outlook]) -> Outlook | str:
 
 def prefer(situation: Situation, outlooks: dict[str, Outlook]) -> tuple[str, str]:
     """The model to believe, and why. The rule looks at no outcome."""
-    if "reasenberg_jones" in outlooks and (situation.zone_only or situation.long_term() is None):
-        return "reasenberg_jones", "For one sequence, it alone learns how productive that sequence is."
+    if "reasenberg_jones" in outlooks and (situation.zone_only or outlooks["reasenberg_jones"].dominates):
+        return (
+            "reasenberg_jones",
+            "One sequence decides the count, and this model alone learns its productivity.",
+        )
     if "etas" in outlooks and outlooks["etas"].has_triggering:
         return "etas", "For a whole region, it follows every sequence at once."
     if "reasenberg_jones" in outlooks:
