@@ -138,7 +138,7 @@ class AftershockModel:
     def forecast(
         self, magnitude: float, horizon_days: float, background: Mixture | None = None
     ) -> CountForecast:
-        """Aftershocks of at least this magnitude from now on, together with any `background` of other events."""
+        """Aftershocks of at least this magnitude from now on, with any `background` of other events."""
         now, regime = self.sequence.elapsed_days, self.regime
         unit = self.sequence.unit_counts(regime, np.array([now, now + horizon_days])).item()
         # From the middle of the last window to the middle of the horizon, in the logarithm of time.
