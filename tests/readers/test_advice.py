@@ -137,7 +137,15 @@ CASES = [
     ),
     Case(table("class,time", f"Quarry blast,{STAMP}"), "count as earthquakes", event=()),
     Case(table("is_blast,time", f"True,{STAMP}"), "count as earthquakes", event=()),
+    Case(
+        table(others="lat,lon,depth,ML,Mw regional", values="23.5,-121.25,20,,4.2"),
+        "rename the column",
+        mended=table(others="lat,lon,depth,ML,Mw", values="23.5,-121.25,20,,4.2"),
+    ),
+    Case(table("Remark,time", f"quarry blast,{STAMP}"), "count as earthquakes", event=()),
     # Depths.
+    Case(depths("km", 20), "no column of depths"),
+    Case(depths("depth,elevation", ",-20"), "no column of depths"),
     Case(depths("Elevation (m)", -20000), "no column of depths"),
     Case(depths("TVD (m)", 20000), "no column of depths"),
     Case(depths("depth", 20 / 0.0003048), "if they are feet"),
@@ -184,7 +192,12 @@ CASES = [
     Case(
         table("date", "2020-03-04", "lat,lon,depth,mag,tijd", f"{PLACE},01:02:03"), "no time of day was found"
     ),
+    Case(table("OT_sec,date,time", "3,2020-03-04,01:02"), "no column of seconds"),
     # Zones.
+    Case(table("time,zone", "2020-03-04 09:02:03,Local"), "suggests that times", "--timezone +08:00"),
+    Case(table("time,offset", "2020-03-04 09:02:03,+0800"), "was not applied"),
+    Case(table("Time (Asia/Taipei)", "2020-03-04 09:02:03"), "times are local", "--timezone Asia/Taipei"),
+    Case(table("Time (MSK)", "2020-03-04 04:02:03"), "times are local", "--timezone Europe/Moscow"),
     Case(table(cells="2020-03-04 09:02:03"), "if it keeps local time", "--timezone Asia/Taipei"),
     Case(table("local time", "2020-03-04 09:02:03"), "times are local", "--timezone Asia/Taipei"),
     Case(table(cells="2020-03-04 09:02:03 CST"), "times are local", "--timezone Asia/Taipei"),

@@ -51,3 +51,8 @@ def test_other_catalogs(shared, name, options, count, first):
         datetime.fromisoformat(first[0]),
         *first[1:],
     )
+
+
+@pytest.mark.parametrize("name", ["1993.catalog.gz", "2010.catalog.gz"])
+def test_a_dense_year_raises_no_alarm_about_its_hours(shared, name):
+    assert read_sources([shared / "catalogs/california-scedc" / name])[0].warnings == []

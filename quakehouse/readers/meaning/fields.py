@@ -76,6 +76,10 @@ def choose_fields(rows: pl.DataFrame, columns: Mapping[str, str | int], certain:
     scales = [] if "magnitude" in vouched and "magnitude" not in columns else named.get("scale", [])
     if scales and "magnitude" not in given and not _holds_magnitudes(rows, other.get("magnitude")):
         other.pop("magnitude", None)
+    elif "magnitude" in other and "magnitude" not in vouched:  # The runners-up can fill its gaps.
+        scales = scales + [
+            name for name in named.get("magnitude", []) if name != other["magnitude"] and key(name) != "m"
+        ]
     time = choose_time_columns(rows.select(headers), named, given)
     missing = [field for field in ("latitude", "longitude") if field not in other] + (
         [] if time else ["time"]
@@ -117,6 +121,8 @@ def _candidates(rows: pl.DataFrame, headers: list[str], given: dict[str, str]) -
         field = found.field
         if field == "event_type" and _holds_scales(rows[header]):
             field = "magnitude_type"
+        elif key(header) in ("event", "evento") and _holds_event_types(rows[header]):
+            field = "event_type"
         elif field == "event_type" and any(
             re.fullmatch(r"-?\d+\.\d+", text) for text in sample_of(rows[header])
         ):

@@ -50,10 +50,11 @@ NAMES = {
 }
 # A column of one magnitude scale, such as ML or magnitude_Mw.
 MAGNITUDE_WORD = "magnitud[eo]?|mag|buyukluk"
+AGENCIES = "g?cmt|isc|neic|usgs|comcat|anss|idc|emsc|gfz|ingv|sed|cwa|cwb"
 SCALE = re.compile(
     rf"(?:eq|pref(?:erred)?)?(?:{MAGNITUDE_WORD})?"
     r"(m(?:[wl](?!at|on|ng|sd|er|id|no|st)[a-z]{0,2}|b(?:lg)?|s|d|c|j|jma|v|n|fa)|(?<=mag)unk)"
-    r"(?:mag|magnitude|def)?"
+    rf"(?:mag|magnitude|def|{AGENCIES})?"
 )
 SCALE_LETTER = re.compile(rf"(?:{MAGNITUDE_WORD}) ([wlsbd])")  # mag_w
 SCALE_WORDS = {"localmagnitude": "ML", "momentmagnitude": "Mw", "芮氏規模": "ML"}
@@ -61,7 +62,11 @@ USUAL_CASE = {name.lower(): name for name in ("ML", "Mw", "Ms", "mb", "Md", "Mc"
 ZONE_HOURS = {"utc": 0, "gmt": 0, "ut": 0, "z": 0, "jst": 9, "kst": 9, "wib": 7, "wita": 8, "wit": 9}
 ZONE_HOURS |= {"北京时间": 8, "台灣時間": 8, "台北時間": 8, "日本時間": 9, "臺灣時間": 8, "tsi": 3}
 # Each of these stands for several zones, or depends on the date, so the user is asked.
-ZONE_ABBREVIATION = "(?:[ACEHIMP]|A[CEKW]|NZ|SA|CE|EE)[SD]T|BST|[CE]ET|(?:IC|HK|SG|PH|NP|PK|TR|CL|CO|BJ)T"
+ZONE_ABBREVIATION = (
+    "(?:[ACEHIMP]|A[CEKW]|NZ|SA|CE|EE|IR|CL|BR)[SD]T|BST|[CE]ET|MSK"
+    "|(?:IC|HK|SG|PH|NP|PK|TR|CL|CO|BJ|MY|AF|UZ|AR|BR|PE|EC|VE|FJ|EA|WA)T"
+)
+REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacific|US"
 PLACES = """beijing china taipei taiwan tokyo japan korea manila philippines ph india nepal iran tehran
     turkey turkiye greece athens italia italy peru chile mexico argentina colombia ecuador pacific alaska
     hawaii nz"""
@@ -159,6 +164,8 @@ def described(header: str) -> Meaning:
         offset = next((60 * ZONE_HOURS[word] for word in words if word in ZONE_HOURS), None)
     if re.search(r"[(\[](?!origin|event|date|univ|coord|green)[a-z ]+ time[)\]]", text):  # (Philippine Time)
         words.append("local")
+    if re.search(rf"(?:{REGIONS})/[A-Z]|当地|當地|本地|地方時|現地|местн", header):
+        words.append("local")
     if glued := re.search(r"^local(?=time|date)|(?<=time)local$|km$", "".join(words)):
         words.append(glued[0])
     return Meaning("", 0, tuple(words), offset)
@@ -166,7 +173,7 @@ def described(header: str) -> Meaning:
 
 def _without_offset(header: str) -> tuple[str, int | None]:
     text = plain(re.sub(r"(?<=[a-z])(?=UTC|GMT|Utc|Km|KM)|[º˚]", " ", header))
-    if stated := re.search(r"(?:utc|gmt) ?([+-])(\d\d?)(?::?(\d\d))?", text):
+    if stated := re.search(r"(?:utc ?|gmt ?|\((?=.\d\d:?\d\d\)))([+-])(\d\d?)(?::?(\d\d))?", text):
         return text.replace(stated[0], " "), int(stated[1] + "1") * (
             60 * int(stated[2]) + int(stated[3] or 0)
         )
@@ -217,9 +224,11 @@ def _with_affixes(name: str) -> tuple[str, int] | None:
 
 def scale_name(header: str) -> str | None:
     """None for a column of magnitudes whose scale is unknown."""
+    if not (found := meaning(header)) or found.field != "scale":
+        return None
     if letter := SCALE_LETTER.fullmatch(" ".join(described(header).words)):
         return USUAL_CASE["m" + letter[1]]
-    around = rf"(?i)^eq|^pref(erred)?|{MAGNITUDE_WORD}|büyüklük|def$|_[2-9]$|[\W_]"
+    around = rf"(?i)^eq|^pref(erred)?|{MAGNITUDE_WORD}|büyüklük|(def|{AGENCIES})$|_[2-9]$|[\W_]"
     name = SCALE_WORDS.get(key(header)) or re.sub(around, "", header)
     return None if name.lower() == "unk" else USUAL_CASE.get(name.lower(), name) if name != "mB" else name
 

@@ -57,7 +57,9 @@ def read_magnitudes(rows: pl.DataFrame, fields: Fields, types: pl.Series, table:
     if taken.any():
         names = " or ".join(best["scale"].filter(taken).fill_null("an unknown scale").unique().sort())
         why = "is missing or saturated" if saturated.any() else "is missing"
-        table.warnings.append(f"scales are mixed: {taken.sum():,} rows take {names}, where {header!r} {why}")
+        table.warnings.append(
+            f"scales are mixed: {names} was taken in {taken.sum():,} of the rows, where {header!r} {why}"
+        )
     return Magnitudes(
         header, best["size"].zip_with(taken, sizes), best["scale"].zip_with(taken, types), saturated.any()
     )

@@ -52,7 +52,7 @@ def normalise(table: Table, options: ReadOptions) -> Normalised:
         fields = replace(fields, other=fields.other | {"magnitude": magnitudes.header})
     else:
         table.warnings.append(no_magnitudes(first, fields))
-    table.warnings += warn_of_unread(first, fields)
+    table.warnings += warn_of_unread(first, fields, options)
     columns = fields.other
 
     times, timezone = read_origin_times(rows, fields.time, fields.zone, table, options)

@@ -48,7 +48,7 @@ def without_noise(numbers: pl.Series) -> pl.Series:
         single = rounded.astype(np.float32).astype(float)
         is_near = abs(rounded - odd) < HALF_A_MILLIONTH
         for decimals in range(6, 13):  # A 32-bit number that was printed short.
-            is_near |= single.round(decimals) == odd
+            is_near |= (single.round(decimals) == odd) & (abs(odd) < 1000)  # Above, any would fit.
         is_near &= 2 * is_near.sum() > len(odd)  # Among many others, it is chance.
         clean = np.where(is_near, rounded, np.where(abs(finer - odd) < 1e-13, finer, odd))
         is_single = (odd.astype(np.float32) == odd) & (finer != odd) & ~is_near

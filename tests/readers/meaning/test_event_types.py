@@ -15,6 +15,7 @@ def test_only_known_non_earthquakes_are_left_out():
 @pytest.mark.parametrize(
     ("headers", "earthquake", "other"),
     [
+        ("Event", "earthquake", "explosion"),
         ("what", "earthquake", "quarry blast"),
         ("evaluationStatus", "confirmed", "rejected"),
         ("status,evaluationstatus", "reviewed,", "reviewed,rejected"),

@@ -17,6 +17,11 @@ def test_a_row_that_lacks_the_preferred_column_takes_its_best_scale(chosen):
     assert chosen("mag,magType,mb,Ms,Mw", *rows) == [(3.1, "ML"), (4.4, "mb"), (7.9, "Ms"), (None, None)]
 
 
+@pytest.mark.parametrize(("header", "scale"), [("Mw_gcmt", "Mw"), ("richter", None)])
+def test_other_columns_of_magnitudes_fill_gaps(chosen, header, scale):
+    assert chosen(f"mag,{header}", "3.1,", ",8.1") == [(3.1, None), (8.1, scale)]
+
+
 def test_a_saturated_value_gives_way_and_is_kept(chosen, parse):
     assert chosen("mb,Mw", "4.1,", "5.0,5.4", "6.1,6.2", "6.8,9.1") == [
         (4.1, "mb"),

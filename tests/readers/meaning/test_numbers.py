@@ -27,4 +27,5 @@ def test_the_noise_of_sums_is_removed_among_unrounded_values():
 def test_unrounded_values_are_left_alone():
     values = [*np.random.default_rng(1).uniform(-180, 180, 50_000), 1.181640625]
     assert parse_numbers(pl.Series(values), "longitude").to_list() == values
-    assert parse_numbers(pl.Series([-37.58729961]), "latitude").to_list() == [-37.58729961]
+    assert parse_numbers(pl.Series([1181.640625]), "depth_km").to_list() == [1181.640625]
+    assert parse_numbers(pl.Series([-37.58729812]), "latitude").to_list() == [-37.58729812]

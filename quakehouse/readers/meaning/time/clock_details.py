@@ -6,7 +6,7 @@ from quakehouse.readers.cells import own_columns
 from quakehouse.readers.meaning.headers import key
 from quakehouse.readers.meaning.numbers import parse_numbers
 
-MICROSECONDS_IN = {"added_second": 1e6, "millisecond": 1e3, "microsecond": 1.0}
+MICROSECONDS_IN = {"added_second": 1e6, "centisecond": 1e4, "millisecond": 1e3, "microsecond": 1.0}
 TO_THE_MINUTE = r"^\s*\d{1,4}\s*$|(^|[ T])\d\d?:\d\d\s*(Z|[AP]M)?$"
 HAS_FRACTION = r"[.,]\d*[1-9]\d*Z?\s*$"
 DETAILS = (*MICROSECONDS_IN, "am_pm")
@@ -30,7 +30,11 @@ def find_details(rows: pl.DataFrame, chosen: dict[str, str], seconds: str | None
             break
         if header in found.values():
             continue
-        if name.startswith(("usec", "microsec")):
+        if name.startswith(("csec", "centisec", "hundredth")):
+            if clock.str.contains(HAS_FRACTION).any() or not _all_below(sample, 100):
+                break
+            found["centisecond"] = header
+        elif name.startswith(("usec", "microsec")):
             if clock.str.contains(HAS_FRACTION).any() or not _all_below(sample, 1_000_000):
                 break
             found["microsecond"] = header

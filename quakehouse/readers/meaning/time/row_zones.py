@@ -7,16 +7,16 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from quakehouse.errors import InputError
-from quakehouse.readers.meaning.headers import ZONE_ABBREVIATION, ZONE_HOURS
+from quakehouse.readers.meaning.headers import REGIONS, ZONE_ABBREVIATION, ZONE_HOURS
 from quakehouse.readers.meaning.time.zones import check_zone, fixed_offset_minutes, offset_name, to_utc
 
 # Abbreviations with one meaning. CST, EST, PST, IST and BST each have several.
 HOURS = {"aest": 10, "aedt": 11, "acst": 9.5, "acdt": 10.5, "awst": 8, "nzst": 12, "nzdt": 13, "cet": 1}
 HOURS |= {"cest": 2, "eet": 2, "eest": 3, "pdt": -7, "mdt": -6, "edt": -4, "akst": -9, "akdt": -8, "hst": -10}
 HOURS |= {"hkt": 8, "sgt": 8, "pht": 8, "bjt": 8, "ict": 7, "npt": 5.75, "pkt": 5, "trt": 3, **ZONE_HOURS}
-REGIONS = "Africa|America|Antarctica|Asia|Atlantic|Australia|Etc|Europe|Indian|Pacific|US"
 ZONE_NAME = (
-    rf"({ZONE_ABBREVIATION}|UTC?|GMT|[JK]ST|WI[BT]A?)\??|(UTC|GMT) ?[-+].+|[-+]\d\d:\d\d|({REGIONS})/\S+"
+    rf"({ZONE_ABBREVIATION}|UTC?|GMT|[JK]ST|WI[BT]A?)\??|(UTC|GMT) ?[-+].+|[-+][01]\d:?(00|30|45)"
+    rf"|({REGIONS})/\S+|(?i:local time)"
 )
 
 

@@ -38,7 +38,8 @@ def test_weaker_signs_are_warned_of(parse, spelling, n, words):
 def test_sound_times_pass():
     one_hour = [time.replace(hour=3) for time in simulated(500, days=1)]
     historical = [time.replace(hour=0, minute=0, second=0) for time in simulated(200)] + simulated(4)
+    dense = [sorted(simulated(3000, days=days)) for days in (6, 12, 50, 365)]
     warnings = []
-    for times in (one_hour, historical, *(simulated(5 + seed % 60, seed) for seed in range(300))):
+    for times in (one_hour, historical, *dense, *(simulated(5 + seed % 60, seed) for seed in range(300))):
         check_hours(pl.Series(times), "time", warnings)
     assert warnings == []

@@ -25,6 +25,8 @@ TIME = datetime(2020, 3, 14, 1, 2, 3, 500_000)
         ("fecha,hora,minuto,segundos", "14/03/2020,1,2,3.5"),
         ("sec,date,time", "3.5,2020-03-14,01:02"),
         ("year,month,day,hour,minute,second,microsecond", "2020,3,14,1,2,3,500000"),
+        ("date,time,csec", "2020-03-14,01:02:03,50"),
+        ("Time (+08:00)", "2020-03-14 09:02:03.5"),
         ("yymmdd,time", "200314,01:02:03.5"),
         ("date,time", "20200314,1020350"),
     ],
