@@ -1,6 +1,7 @@
 """The report: one HTML page that needs no other file, no script and no network."""
 
 import os
+import re
 from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from pathlib import Path
 import polars as pl
 from duckdb import DuckDBPyConnection
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from quakehouse.progress import log
 from quakehouse.report.exhibits import Chart, Exhibit, Section
@@ -64,9 +66,14 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters |= {"columns": table_columns, "prose": prose, "words": words}
+    templates.filters |= {"columns": table_columns, "prose": _prose, "words": words}
     templates.globals |= {"max_rows": MAX_TABLE_ROWS, "parts": PARTS}
     return templates
+
+
+def _prose(text: str) -> Markup:
+    """What a terminal's reader sees between backticks is set as code."""
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(prose(text))))
 
 
 def _describe(connection: DuckDBPyConnection, study: Row, studio: Studio) -> Row:

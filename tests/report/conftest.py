@@ -18,6 +18,7 @@ EVERYTHING = {
     "profile": {"line": [[-23.5, -30.0], [-21.5, -30.0]], "width_km": 200, "cell_km": 10},
     "zones": {"regions": [REGION]},
     "rate_change": {"split": date(2006, 1, 1), "cell_deg": 0.5},
+    "etas": {"mc": 3.0, "test_start": date(2009, 1, 1)},
     "mc": {"bootstraps": 10, "error_windows": 5, "stride_events": 200},
     "b_value": {"bootstraps": 20, "simulations": 20, "window_events": 500, "split": [date(2006, 1, 1)]},
     "maps": {"cell_deg": 0.25},

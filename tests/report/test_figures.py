@@ -103,6 +103,15 @@ def test_mistakes_get_a_cure(store, tmp_path):
         store.save_figures(store.path)
 
 
+def test_a_stray_event_does_not_shrink_the_map(store):
+    stray = poisson_catalog(1, seed=1, box=(10, 60, 11, 61))
+    store.ingest(pl.concat([poisson_catalog(400), stray]))
+    store.refresh({"name": "sequence", **NO_RESULTS})
+    figure = store.figure("epicentres")
+    assert figure.axes[0].get_ylim() == pytest.approx((45, 47), abs=0.1)
+    assert dots(figure).get_array().sum() == 400
+
+
 def test_a_map_across_180_degrees_is_one_piece(store):
     fiji = poisson_catalog(200, box=(177, -20, 183, -15))
     store.ingest(fiji.with_columns((pl.col("longitude") + 180) % 360 - 180))

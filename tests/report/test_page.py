@@ -71,7 +71,9 @@ def test_the_first_screen_has_the_highlights_and_every_link_leads_somewhere(page
     ]
     assert len(sentences) >= 5
     shown = text_of(page.find_class("highlights")[0])
-    assert [text for text in [*known.concerns, *map(prose, sentences)] if text not in shown] == []
+    assert [
+        text for text in [*known.concerns, *map(prose, sentences)] if text.replace("`", "") not in shown
+    ] == []
     assert {link[1:] for link in page.xpath("//a/@href")} == set(page.xpath("//@id"))
 
 

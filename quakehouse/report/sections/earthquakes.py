@@ -28,21 +28,27 @@ SECTION = Section(
 @SECTION.chart(
     "Epicentres",
     "Darker dots hold more earthquakes, and rings mark the largest. The frame may leave out the most distant "
-    "0.1% on each side.",
+    "0.5% on each side.",
     """
     WITH events AS (  -- x runs on across 180°
         SELECT west + (longitude - west + 720.001) % 360 AS x, longitude, latitude
         FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
-    ), bulk AS (
-        SELECT quantile_disc(x, [0.001, 0.999]) AS xs, quantile_disc(latitude, [0.001, 0.999]) AS ys,
-            greatest(xs[2] - xs[1], ys[2] - ys[1], 0.01) AS span
+    ), ranks AS (
+        SELECT quantile_disc(x, [0.001, 0.005, 0.995, 0.999]) AS xs,
+            quantile_disc(latitude, [0.001, 0.005, 0.995, 0.999]) AS ys,
+            greatest(xs[3] - xs[2], ys[3] - ys[2], 0.01) / 2 AS reach
         FROM events
+    ), bulk AS (  -- a few strays must not shrink the rest to a speck
+        SELECT greatest(xs[1], xs[2] - reach) AS x0, least(xs[4], xs[3] + reach) AS x1,
+            greatest(ys[1], ys[2] - reach) AS y0, least(ys[4], ys[3] + reach) AS y1,
+            greatest(x1 - x0, y1 - y0, 0.01) AS span
+        FROM ranks
     )
     SELECT round(avg(longitude), 5) AS longitude, round(avg(latitude), 5) AS latitude,
         count(*) AS n
     FROM events, bulk
-    WHERE x BETWEEN xs[1] - span / 20 AND xs[2] + span / 20
-        AND latitude BETWEEN ys[1] - span / 20 AND ys[2] + span / 20
+    WHERE x BETWEEN x0 - span / 20 AND x1 + span / 20
+        AND latitude BETWEEN y0 - span / 20 AND y1 + span / 20
     GROUP BY floor(x / span * 300), floor(latitude / span * 300), longitude < 0
     ORDER BY n, 1, 2
     """,
