@@ -22,6 +22,8 @@ Singles = NDArray[np.float32]
 PAIRS_A_BATCH = 50_000
 RECENT_EVENTS = 16
 MAX_PAIRS_A_TARGET = 600
+# Few of a wide stratum's events lie at its nearest and newest corner, so its doubt is discounted.
+LENIENCE = 0.15
 
 
 @dataclass(frozen=True)
@@ -89,6 +91,9 @@ class PairSampler:
             total = running[high] - running[low]
             place, several = low.copy(), np.flatnonzero(high - low > 1)
             drawn = running[low[several]] + rng.random(several.size) * total[several]
+            # In order, the searches walk through memory instead of jumping about in it.
+            order = np.argsort(drawn)
+            drawn, several = drawn[order], several[order]
             place[several] = np.minimum(np.searchsorted(running, drawn, side="right"), high[several]) - 1
             source = self.event[place]
             excess, lags, km2 = self._measure(source, target)
@@ -128,7 +133,10 @@ class PairSampler:
             if_far = parameters.rate(excess, newest, furthest) / most
             if_old = parameters.rate(excess, oldest, nearest) / most
             # Unequal magnitudes leave some doubt even in a stratum of one place and time.
-            split = count * most * (1.1 - if_far * if_old) > allowed[target]
+            split = (
+                count * most * (1.1 - if_far * if_old) * (if_far * if_old + 1e-12) ** LENIENCE
+                > allowed[target]
+            )
             budget -= single.size + np.count_nonzero(~split)
             if 2 * np.count_nonzero(split) > budget:
                 split[:] = False

@@ -138,12 +138,19 @@ class Smoother:
     ) -> None:
         self.longitudes, self.latitudes, self.region = longitudes, latitudes, region
         self.positions = positions_km(longitudes, latitudes)
-        self.exits = region.exits(longitudes, latitudes) if exits is None else exits
+        self.exits = region.exits(longitudes, latitudes).astype(np.float32) if exits is None else exits
 
     @cached_property
-    def _neighbours(self) -> tuple[FloatArray, IntArray]:
+    def _neighbours(self) -> tuple[np.ndarray, np.ndarray]:
         """Each event's nearest, by distance and index. The first is itself, or one at the same place."""
-        return KDTree(self.positions).query(self.positions, np.arange(min(NEAREST, len(self.positions))) + 1)
+        tree, ranks = KDTree(self.positions), np.arange(min(NEAREST, len(self.positions))) + 1
+        distances, nearest = (
+            np.empty((tree.n, ranks.size), np.float32),
+            np.empty((tree.n, ranks.size), np.int32),
+        )
+        # In the tree's own order, each search finds the last one's nodes still in the cache.
+        distances[tree.indices], nearest[tree.indices] = tree.query(self.positions[tree.indices], ranks)
+        return distances, nearest
 
     def of(self, some: IntArray) -> "Smoother":
         return Smoother(self.longitudes[some], self.latitudes[some], self.region, self.exits[some])
@@ -151,14 +158,15 @@ class Smoother:
     def reach_km(self, weights: FloatArray, neighbours: float) -> FloatArray:
         """The distance within which the other events weigh `neighbours`."""
         rows, (distances, nearest) = np.arange(weights.size), self._neighbours
-        gathered = np.cumsum(np.where(nearest == rows[:, None], 0, weights[nearest]), axis=1)
-        rank = np.minimum((gathered < neighbours - 1e-9).sum(axis=1), gathered.shape[1] - 1)
+        others = weights.astype(np.float32).take(nearest) * (nearest != rows[:, None])
+        gathered = np.cumsum(others, axis=1)
+        rank = np.minimum(np.count_nonzero(gathered < neighbours - 1e-5, axis=1), gathered.shape[1] - 1)
         # Beyond the nearest few, weight is taken to grow with area.
-        shortfall = np.maximum(neighbours / np.maximum(gathered[:, -1], 1e-6), 1)
+        shortfall = np.maximum(neighbours / np.maximum(as_floats(gathered[:, -1]), 1e-6), 1)
         return np.minimum(distances[rows, rank] * np.sqrt(shortfall), np.sqrt(self.region.area_km2))
 
     def mass_inside(self, bandwidths: FloatArray) -> FloatArray:
-        beyond = 1 / np.sqrt(1 + (self.region.exit_radii_km / bandwidths[:, None]) ** 2)
+        beyond = 1 / np.sqrt(1 + (self.region.exit_radii_km / bandwidths[:, None]).astype(np.float32) ** 2)
         return np.maximum(1 - np.einsum("ij,ij->i", self.exits, beyond), 1e-6)
 
     def map(self, weights: FloatArray, bandwidths: FloatArray, uniform_share: float) -> SmoothedSeismicity:

@@ -20,7 +20,7 @@ class Round(NamedTuple):
     redraws: int  # Of a smoothed background.
 
 
-ROUGH, FAIR, FINE = Round(3, 1, 2), Round(0.3, 0.1, 3), Round(0.03, 0.002, 1)
+ROUGH, FAIR, FINE = Round(10, 1, 2), Round(0.5, 0.1, 3), Round(0.015, 0.002, 1)
 # The log-likelihood that the kernel's refinements must gain: half the 0.1% point of χ² with 4 degrees.
 LEAST_REFINEMENT_GAIN = 9.2
 
@@ -39,10 +39,11 @@ def ascend(
     lead_in = (
         PairSampler(sources.take(slice(first)), sources.take(slice(first))) if search and first else None
     )
-    likelihood = Likelihood(plain, exposure, [], np.full(sources.size - first, 1 / plain.area_km2))
+    density = np.full(sources.size, 1 / plain.area_km2) if search is None else search.density
+    likelihood = Likelihood(plain, exposure, [], density[first:])
     point = plain.start
     parameters = plain.parameters(point)
-    rates = parameters.mu + sampler.recent_rates(parameters)
+    rates = parameters.mu * plain.area_km2 * likelihood.density + sampler.recent_rates(parameters)
 
     def climbed(likelihood: Likelihood, tolerance: float) -> tuple[Height, bool]:
         return climb(likelihood, point, likelihood.coordinates.lower, likelihood.coordinates.upper, tolerance)
@@ -60,7 +61,10 @@ def ascend(
             triggered = np.concatenate([*(pairs.rates(parameters) for pairs in early), top.triggered])
             # The kernel's core is about as wide as the error of a location, and no map can be sharper.
             search.redraw(
-                parameters.mu * plain.area_km2, triggered, np.sqrt(parameters.d), choose=redraw == 1
+                parameters.mu * plain.area_km2,
+                triggered,
+                np.sqrt(parameters.d),
+                choose=stage is FAIR and redraw == 1,
             )
             likelihood = replace(likelihood, density=search.density[first:])
         top, converged = climbed(likelihood, stage.tolerance)

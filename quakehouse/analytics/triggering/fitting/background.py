@@ -34,7 +34,9 @@ class BackgroundSearch:
                 self.stretches.append((others, self.smoother.of(others), sums))
         self.even, self.choice = 1 / region.area_km2, SCALES.index(0.25)
         self.density = np.full(events.size, self.even)  # At each event, from the other stretches.
-        self.weights, self.floor_km, self.uniform_share = np.ones(events.size), 1.0, 1.0
+        # The first map takes every event for background. From an even one, triggering would take the map's
+        # place, with a decay so slow that it never gives it back.
+        self.redraw(1, np.zeros(events.size), max(events.resolution_km / 2, LEAST_BANDWIDTH_KM), choose=True)
 
     def redraw(self, per_day: float, triggered: FloatArray, floor_km: float, choose: bool) -> None:
         """From the background's rate in the whole region, and the triggered rate at each event."""
@@ -82,6 +84,4 @@ def poisson_map(events: Events, region: Region) -> SmoothedSeismicity:
     """The map of all events alike, as smooth as best predicts each stretch of time from the others."""
     if events.size < STRETCHES:
         return SmoothedSeismicity.uniform(region)
-    search = BackgroundSearch(events, region)
-    search.redraw(1, np.zeros(events.size), max(events.resolution_km / 2, LEAST_BANDWIDTH_KM), choose=True)
-    return search.map()
+    return BackgroundSearch(events, region).map()

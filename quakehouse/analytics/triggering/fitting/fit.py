@@ -65,10 +65,10 @@ def fit_etas(
 
     rng = np.random.default_rng(0)
     search = BackgroundSearch(sources, region, first) if smoothed else None
-    top, converged, coordinates = ascend(coordinates, exposure, recording.sources, first, search, rng)
-
     density = np.full(targets.size, 1 / area) if search is None else search.density[first:]
     untriggered = np.log(density * targets.size / exposure.background_days).sum() - targets.size
+    top, converged, coordinates = ascend(coordinates, exposure, recording.sources, first, search, rng)
+
     triggers = bool(top.value - untriggered > LEAST_GAIN)
     free = coordinates.inside(top.point)
     at_bounds = np.array(NAMES)[~free & (coordinates.lower < coordinates.upper)]

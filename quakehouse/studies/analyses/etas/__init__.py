@@ -88,9 +88,11 @@ def _poisson_scores(design: Design, fit: EtasFit) -> dict[str, Score]:
     targets = events.take(slice(events.count_before(fit.end), None))
     lost = sum(float(np.ptp(np.clip(hole, design.since, fit.end))) for hole in design.holes)
     per_day = past.size / (fit.end - design.since - lost)
-    smoothed = fit.background if fit.background.weights.size else poisson_map(past, fit.region)
+    # The map of all events or that of the background, whichever does better: the choice favours the baseline.
+    maps = poisson_map(past, fit.region), fit.background
+    smoothed = (each.density(targets.longitudes, targets.latitudes) for each in maps)
     densities: dict[str, FloatArray | float] = {
-        "smoothed": smoothed.density(targets.longitudes, targets.latitudes),
+        "smoothed": max(smoothed, key=lambda density: np.log(density).sum()),
         "poisson": 1 / fit.background.area_km2,
     }
     period = fit.end, design.end, design.holes
