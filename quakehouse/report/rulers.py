@@ -100,7 +100,7 @@ class Ruler(Artist):
         corners = [self._axis.axes.bbox.get_points().copy()]
         for side, marks in enumerate((self._tick.tick1line, self._tick.tick2line)):
             if marks.get_visible() and len(places):
-                outwards = renderer.points_to_pixels(self._tick.get_tick_padding()) * (2 * side - 1)
+                outwards = self._pixels(self._tick.get_tick_padding()) * (2 * side - 1)
                 corners[0][side, 1 - self._along] += outwards
         for numeral in self._numerals:
             anchors = numeral.get_transform().transform(self._points(places, numeral is self._tick.label2))
@@ -123,11 +123,14 @@ class Ruler(Artist):
         return self._reaches[key]
 
     def _place_title(self, box: NDArray[np.float64]) -> None:
-        side = int(self._axis.get_label_position() in ("top", "right"))  # type: ignore[attr-defined]
-        gap = self._axis.labelpad * self._axis.axes.figure.dpi / 72
+        side = int(self._axis.get_label_position() in ("top", "right"))
+        gap = self._pixels(self._axis.labelpad)
         position = list(self._axis.label.get_position())
         position[1 - self._along] = box[side, 1 - self._along] + gap * (2 * side - 1)
         self._axis.label.set_position((position[0], position[1]))
+
+    def _pixels(self, points: float) -> float:
+        return points * self._axis.axes.figure.dpi / 72
 
     def _points(self, places: NDArray[np.float64], side: int) -> NDArray[np.float64]:
         return self._turned(np.column_stack([places, np.full(len(places), float(side))]))

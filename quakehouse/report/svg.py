@@ -66,7 +66,7 @@ class _Renderer(RendererSVG):
 
     def get_text_width_height_descent(
         self, s: str, prop: FontProperties, ismath: object
-    ) -> tuple[float, ...]:
+    ) -> tuple[float, float, float]:
         return _measure(s, prop.copy(), ismath)
 
 
@@ -81,5 +81,5 @@ def _measuring_renderer() -> _Renderer:
 
 
 @lru_cache(maxsize=4096)
-def _measure(text: str, font: FontProperties, is_math: object) -> tuple[float, ...]:
+def _measure(text: str, font: FontProperties, is_math: object) -> tuple[float, float, float]:
     return RendererSVG.get_text_width_height_descent(_measuring_renderer(), text, font, is_math)

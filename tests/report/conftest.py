@@ -14,7 +14,14 @@ REGION = "</p><script>alert(2)</script>"
 EVERYTHING = {
     "description": "<b>bold</b> & {{ 7 * 7 }}",
     "select": {"region": REGION},
-    "forecast": {"backtest": True, "simulations": 100, "horizon_days": 7, "test_days": 180},
+    "forecast": {
+        "backtest": True,
+        "simulations": 100,
+        "horizon_days": 7,
+        "test_days": 270,
+        "test_start": date(2009, 1, 1),
+        "cell_deg": 2,
+    },
     "profile": {"line": [[-23.5, -30.0], [-21.5, -30.0]], "width_km": 200, "cell_km": 10},
     "zones": {"regions": [REGION]},
     "rate_change": {"split": date(2006, 1, 1), "cell_deg": 0.5},

@@ -170,7 +170,7 @@ class _StampedDots(PathCollection):
         pen.set_linewidth(0)
         pen.set_snap(False)
         pen.set_clip_rectangle(self.get_clip_box())
-        size = Affine2D().scale(renderer.points_to_pixels(np.sqrt(self.get_sizes()[0])))
+        size = Affine2D().scale(np.sqrt(self.get_sizes()[0]) * self.figure.dpi / 72)
         starts = np.flatnonzero(np.r_[True, np.diff(colours, axis=0).any(axis=1)])
         for colour, run in zip(colours[starts], np.split(points, starts[1:]), strict=True):
             renderer.draw_markers(
