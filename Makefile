@@ -3,13 +3,19 @@ PYTHON ?= python3
 PIP = bin/python -m pip install --quiet --disable-pip-version-check
 # The folder that holds catalogs/california-scedc, for the benchmarks.
 DATA ?= ../shared
+# OpenQuake pins GDAL and Django, which its catalog toolkit doesn't need.
+OPENQUAKE = openquake.engine==3.26.2 alpha_shapes fiona h3 h5py psutil pyzmq toml
 
-.PHONY: install demo test lint docs peers bench calibration clean
+.PHONY: install demo explore test lint docs peers bench calibration clean
 
 install: .venv/installed
 
 demo: .venv/installed
 	.venv/bin/quakehouse demo --store demo.duckdb --output demo.html
+
+explore: .venv/installed-explore
+	test -f demo.duckdb || .venv/bin/quakehouse demo --store demo.duckdb --output demo.html
+	.venv/bin/quakehouse explore --store demo.duckdb
 
 test: .venv/installed-dev
 	.venv/bin/pytest -n auto --dist worksteal --ignore-glob '*/test_peers_*.py'
@@ -40,6 +46,10 @@ clean:
 	.venv/$(PIP) -e .
 	touch $@
 
+.venv/installed-explore: .venv/installed
+	.venv/$(PIP) -e '.[explore]'
+	touch $@
+
 # The oldest DuckDB that must open a store is kept apart from the one that writes it.
 .venv/installed-dev: .venv/installed
 	.venv/$(PIP) -e '.[dev]'
@@ -48,5 +58,6 @@ clean:
 
 .venv-peers/installed: pyproject.toml
 	$(PYTHON) -m venv .venv-peers
-	.venv-peers/$(PIP) -e '.[peers]' hypothesis pytest
+	.venv-peers/$(PIP) -e '.[peers,explore]' hypothesis playwright pytest
+	.venv-peers/$(PIP) --no-deps $(OPENQUAKE)
 	touch $@

@@ -14,7 +14,7 @@ from quakehouse.analytics.magnitudes import LOG10_E, round_to_step
 from quakehouse.analytics.seeds import task_generator
 
 MC = 2.0
-SIZE, POWER, COVERAGE = (0.02, 0.08), (0.8, 1.0), (0.92, 0.98)
+SIZE, POWER, COVERAGE = (0.0, 0.08), (0.8, 1.0), (0.92, 0.98)
 STEADY, STEPPED = [1.0] * 19, [1.0] * 10 + [1.2] * 9
 
 

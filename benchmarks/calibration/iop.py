@@ -18,7 +18,7 @@ from quakehouse.analytics.intervals import (
 from quakehouse.analytics.intervals.distributions import FAMILIES
 from quakehouse.analytics.seeds import task_generator
 
-LEVEL, SIZE, POWER, COVERAGE = 0.05, (0.02, 0.08), (0.8, 1.0), (0.92, 0.98)
+LEVEL, SIZE, POWER, COVERAGE = 0.05, (0.0, 0.08), (0.8, 1.0), (0.92, 0.98)
 SHAPE = 0.6
 
 

@@ -71,13 +71,14 @@ def counted_width(events: pl.DataFrame, magnitude: float, horizon_years: float) 
 def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
     count = min(catalogs, MOST_CATALOGS)
     for name, changes in MODELS.items():
-        model, rows, unsteady = clustered_model(years=YEARS, **changes), [], 0
+        model, rows, unsteady, withheld = clustered_model(years=YEARS, **changes), [], 0, 0
         questions = [(m, years) for m in QUESTIONS["magnitudes"] for years in QUESTIONS["horizon_years"]]
         reaching = {(m, years): reaching_chance(model, m, years * DAYS_PER_YEAR) for m, years in questions}
         for i in range(count):
             events = simulate_etas(model, task_generator(seed, "recurrence", name, i))
             outcome = analyse(iop.ANALYSIS, select_all(events), **QUESTIONS, **QUICK)
             unsteady += verdict(outcome, "rate_is_steady") is False
+            withheld += outcome.tables["recurrence_withheld"].height
             for row in outcome.tables["recurrence"].filter(pl.col("distribution") != "weibull").to_dicts():
                 asked = row["magnitude"], row["horizon_years"]
                 truth, low, high = (
@@ -87,14 +88,11 @@ def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
                 )
                 # No interval is asked to tell 99.9% from certainty.
                 if 0.001 < truth < 0.999:
-                    given = {"covers": low <= truth <= high, "width": high - low} if low is not None else {}
                     rows.append(
-                        {"ours": row["distribution"] != "gamma", "counted": counted_width(events, *asked)}
-                        | given
+                        (row["preferred"], low <= truth <= high, high - low, counted_width(events, *asked))
                     )
-        table = pl.DataFrame(rows, infer_schema_length=None)
-        ours, published = table.filter("ours"), table.filter(~pl.col("ours"))
-        given = ours.drop_nulls()
+        table = pl.DataFrame(rows, ["ours", "covers", "width", "counted"], orient="row")
+        given, published = table.filter("ours"), table.filter(~pl.col("ours"))
         yield Rate(
             "Recurrence: 95% interval",
             name,
@@ -105,5 +103,5 @@ def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
         )
         widths = given["width"].sum() / given["counted"].sum()
         yield Rate("Recurrence: width, of counting sequences'", name, count, widths, (0.0, 1.0))
-        yield Rate("Recurrence: withheld", name, count, 1 - given.height / ours.height, None)
+        yield Rate("Recurrence: withheld", name, count, withheld / count / len(questions), None)
         yield Rate("rate_is_steady: false no", name, count, unsteady / count, (0.0, 0.1))

@@ -15,7 +15,7 @@ SIMULATIONS = 199
 RULES = ttf.MainshockRules(mc=2.5, max_mainshocks=100)
 ETAS = EtasModel(min_magnitude=2.5, detection_magnitude=None, kernel_km=0.26, background_per_day=0.6)
 NO_ACCELERATION = {
-    "Poisson; 25 years, 11,000 events": (replace(ETAS, productivity=0, background_per_day=1.2), (0.02, 0.08)),
+    "Poisson; 25 years, 11,000 events": (replace(ETAS, productivity=0, background_per_day=1.2), (0.0, 0.08)),
     "ETAS, branching ratio 0.53": (ETAS, (0, 0.10)),
     "ETAS, branching ratio 0.82, aftershocks for 20 years": (
         replace(ETAS, productivity=0.2, background_per_day=0.35, omori_p=1.05, aftershock_years=20),

@@ -12,6 +12,8 @@ EARTH_RADIUS_KM = 6371.0
 KM_PER_DEGREE = EARTH_RADIUS_KM * np.pi / 180
 # About 0.1 mm: keeps a point on an edge inside after a longitude is wrapped.
 EDGE_DEG = 1e-9
+# No point farther than this from an edge passes for one on it.
+NEAR_EDGE_DEG = 1e-5
 
 
 class Box(NamedTuple):
@@ -74,19 +76,33 @@ def in_polygon(longitudes: ArrayLike, latitudes: ArrayLike, rings: Sequence[Arra
     """
     x, y = as_floats(longitudes), as_floats(latitudes)
     x = np.where(x >= 180, x - 360, x)
-    inside = np.zeros(y.shape, dtype=bool)
-    on_edge = np.zeros(y.shape, dtype=bool)
-    for ring in map(as_floats, rings):
-        vertices = np.column_stack([np.where(ring[:, 0] > 180, ring[:, 0] - 360, ring[:, 0]), ring[:, 1]])
+    corners = [as_floats(ring)[:, :2] for ring in rings]
+    corners = [np.column_stack([np.where(c[:, 0] > 180, c[:, 0] - 360, c[:, 0]), c[:, 1]]) for c in corners]
+    near = np.ones(y.shape, dtype=bool)
+    if corners and all(np.ptp(ring[:, 0]) <= 180 and np.abs(ring[:, 0]).max() < 179 for ring in corners):
+        west, south = np.vstack(corners).min(axis=0) - NEAR_EDGE_DEG
+        east, north = np.vstack(corners).max(axis=0) + NEAR_EDGE_DEG
+        near = (x >= west) & (x <= east) & (y >= south) & (y <= north)
+    found = np.zeros(y.shape, dtype=bool)
+    found[near] = _in_rings(x[near], y[near], corners)
+    return found
+
+
+def _in_rings(x: FloatArray, y: FloatArray, rings: list[FloatArray]) -> BoolArray:
+    inside, on_edge = np.zeros((2, y.size), dtype=bool)
+    for vertices in rings:
         for (x0, y0), (x1, y1) in zip(vertices, np.roll(vertices, -1, axis=0), strict=True):
             crosses_180 = 180 < abs(x1 - x0) < 360
             run = float(wrap_longitude(x1 - x0)) if crosses_180 else x1 - x0
-            along = run / 2 + wrap_longitude(x - x0 - run / 2)
-            side = run * (y - y0) - (y1 - y0) * along
+            straddles = ((x0 <= x) != (x1 <= x)) != crosses_180
+            is_level = (y >= min(y0, y1) - NEAR_EDGE_DEG) & (y <= max(y0, y1) + NEAR_EDGE_DEG)
+            rows = np.flatnonzero(straddles | is_level)
+            along, up = run / 2 + wrap_longitude(x[rows] - x0 - run / 2), y[rows] - y0
+            side = run * up - (y1 - y0) * along
             # Counts the edges that lie due north of the point.
-            inside ^= (((x0 <= x) != (x1 <= x)) != crosses_180) & (side * run < 0)
-            between = along * (along - run) + (y - y0) * (y - y1) <= 1e-12
-            on_edge |= between & (np.abs(side) <= 1e-12)
+            inside[rows] ^= straddles[rows] & (side * run < 0)
+            between = along * (along - run) + up * (y[rows] - y1) <= 1e-12
+            on_edge[rows] |= between & (np.abs(side) <= 1e-12)
     return inside | on_edge
 
 

@@ -17,7 +17,6 @@ CREATE TABLE recurrence (
     rate_per_day DOUBLE, -- Their rate; for the unified models, by the relation in iop_rate
     shape DOUBLE, -- Shape of the unified model
     scale_years DOUBLE, -- Its scale at this magnitude
-    preferred BOOLEAN, -- The probability to believe: one row for each magnitude and horizon, or none where it is withheld
-    n_expected DOUBLE, -- What this row's rate gives for the period in which n_observed was counted
-    reason VARCHAR -- Why the probability is withheld
+    preferred BOOLEAN, -- The probability to believe: one row for each magnitude and horizon, but see recurrence_withheld
+    n_expected DOUBLE -- What this row's rate gives for the period in which n_observed was counted
 );

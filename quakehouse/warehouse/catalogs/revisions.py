@@ -89,15 +89,6 @@ def apply(connection: DuckDBPyConnection, catalog: str, merge: Merge) -> None:
         _mark_repeats(connection, catalog, "AND time BETWEEN $2 AND $3", *merge.overlap)
 
 
-def undo(connection: DuckDBPyConnection, catalog: str, file_id: int) -> None:
-    """Brings back whatever this file and those after it revised."""
-    connection.execute(
-        "UPDATE records SET revised_by = NULL "
-        "WHERE catalog = $1 AND revised_by >= (SELECT min(record_id) FROM records WHERE file_id >= $2)",
-        [catalog, file_id],
-    )
-
-
 def redo(connection: DuckDBPyConnection, catalog: str, file_id: int) -> None:
     """Merges the files from this one on again, as if they had been ingested without those since removed."""
     query = "SELECT file_id FROM files WHERE catalog = ? AND file_id >= ? ORDER BY 1"

@@ -99,7 +99,7 @@ def test_a_mix_of_types_counts_only_where_it_changes_with_b(changes_with_b, foll
     assert test.p < 1e-6 and test.follows_types is follows
 
 
-def test_nodes_equal_brute_force_and_only_the_patch_is_marked():
+def test_nodes_equal_brute_force_and_only_the_patch_is_marked_low():
     places = np.random.default_rng(0).uniform(0, 100, (8000, 2))
     found = excesses(np.where(np.hypot(*(places - 25).T) < 12, 0.6, 1.0), 1)
     nodes = np.stack(np.meshgrid(np.arange(5, 100, 10), np.arange(5, 100, 10)), axis=-1).reshape(-1, 2)
@@ -107,5 +107,5 @@ def test_nodes_equal_brute_force_and_only_the_patch_is_marked():
     for node, row in zip(nodes, mapped.nodes.to_dicts(), strict=True):
         own = found.where(np.hypot(*(places - node).T) <= 10).estimate()
         assert (row["n"], row["b"]) == (own.n, pytest.approx(own.b))
-    marked = nodes[mapped.nodes["p_adjusted"].to_numpy() <= 0.05]
+    marked = nodes[((mapped.nodes["p_adjusted"] <= 0.05) & (mapped.nodes["z"] < 0)).to_numpy()]
     assert mapped.p < 0.05 and len(marked) and np.hypot(*(marked - 25).T).max() < 22

@@ -7,7 +7,7 @@ def test_declustering_that_removes_the_aftershocks_passes_and_one_that_does_not_
     seconds = pl.duration(seconds=pl.int_range(pl.len()) % 59 + 1)
     aftershocks = steady[::4].with_columns(pl.col("time") + seconds, magnitude=3.0)
     methods = [{"method": "double_link", "days": 0.001, "min_mainshock": 3}, "double_link"]
-    _, outcome = run(DECLUSTER, pl.concat([steady, aftershocks]), methods=methods)
+    _, outcome = run(DECLUSTER, pl.concat([steady, aftershocks]), methods=methods, magnitudes=[3.0, 4.0, 5.0])
     assert outcome.tables["claims"].select("subject", "supported").rows() == [
         ("double_link(days=0.001, min_mainshock=3)", True),
         ("double_link", False),

@@ -178,7 +178,7 @@ def test_every_option_of_b_writes_its_rows(run, as_catalog, draw):
         """,
     )
     counted = rows("select period, count(distinct method) from b_value where b > 0 group by all order by all")
-    assert counted == [("all", 6), ("rolling", 5), ("year", 5)]
+    assert counted == [("all", 7), ("rolling", 5), ("year", 6)]
     assert rows("select b from b_value where period = 'all' and method = 'b_positive'") == [
         (estimate_b(catalog["magnitude"], 2.0, "b_positive").b,)
     ]
@@ -190,9 +190,13 @@ def test_every_option_of_b_writes_its_rows(run, as_catalog, draw):
     changes = rows("select p_calibrated < 1e-9, reason is null from b_change order by split_time")
     assert changes == [(None, False), (True, True)]
     assert rows("select distinct method, passed from mc where period = 'all'") == [("b_stability", True)]
-    [(supported, verdict, p, tests)] = rows("select supported, verdict, p, n_tests from findings")
-    assert (supported, p, tests) == (True, 1 / 200, 3)
-    assert "completeness" in verdict
+    assert rows("select min(p_calibrated) from b_test") == [(1 / 200,)]
+    findings = rows("select claim, subject, supported, p < 1e-6 from findings order by all")
+    assert findings == [
+        ("b_changes", "1990-01-01", None, None),
+        ("b_changes", "2002-01-01", True, True),
+        ("b_varies", None, True, True),
+    ]
 
 
 def claim_of(analysis, catalog, **settings):
@@ -200,11 +204,9 @@ def claim_of(analysis, catalog, **settings):
     return planned.finish([task() for task in planned.tasks]).tables["claims"].row(0, named=True)
 
 
-@pytest.mark.parametrize(
-    ("years", "simulations", "supported"), [(8, 199, False), (8, 9, None), (1, 199, None)]
-)
-def test_a_steady_b_is_not_said_to_vary(as_catalog, draw, years, simulations, supported):
-    claim = claim_of(b_value.ANALYSIS, as_catalog(draw(8000), years), bootstraps=50, simulations=simulations)
+@pytest.mark.parametrize(("years", "n", "supported"), [(8, 8000, False), (1, 8000, False), (8, 30, None)])
+def test_a_steady_b_is_not_said_to_vary(as_catalog, draw, years, n, supported):
+    claim = claim_of(b_value.ANALYSIS, as_catalog(draw(n), years), bootstraps=50, simulations=9)
     assert claim["supported"] is supported
     assert claim["verdict"].startswith("No" if supported is False else "Can't tell")
 

@@ -47,7 +47,7 @@ def test_endless_draws_are_refused(module):
 def test_dates_without_times_are_not_called_regular(run):
     events = poisson_catalog(3000, years=1).with_columns(pl.col("time").dt.truncate("1d"))
     _, outcome = run(iop.ANALYSIS, events, thresholds=[2.0, 2.5], simulations=19, bootstraps=40)
-    assert outcome.tables["claims"]["supported"].item() is None
+    assert outcome.tables["claims"].filter(claim="gamma_beats_exponential")["supported"].item() is None
 
 
 def test_low_thresholds_still_give_the_recurrence_of_large_events(run, steady):
@@ -93,7 +93,9 @@ def test_clustering_still_shows_through_coarse_times(run):
     _, outcome = run(
         iop.ANALYSIS, pl.concat([events, *echoes]), thresholds=2.0, simulations=19, bootstraps=40
     )
-    assert "more clustered" in outcome.tables["claims"]["verdict"].item()
+    assert (
+        "more clustered" in outcome.tables["claims"].filter(claim="gamma_beats_exponential")["verdict"].item()
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,8 @@ from quakehouse.analytics.intervals import ThresholdSeries
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
 from quakehouse.studies.analyses.contract import Outcome, Plan
 from quakehouse.studies.analyses.iop.fits import fit_threshold
-from quakehouse.studies.analyses.iop.preferred import Record, preferred_recurrence
+from quakehouse.studies.analyses.iop.preferred import preferred_recurrence
+from quakehouse.studies.analyses.iop.record import Record
 from quakehouse.studies.analyses.iop.scaling import Question, Range, scale_up
 from quakehouse.studies.analyses.iop.series import choose_series
 from quakehouse.studies.analyses.iop.settings import IopSettings

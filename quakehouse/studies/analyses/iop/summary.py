@@ -7,7 +7,6 @@ import polars as pl
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
-from quakehouse.studies.analyses.iop.preferred import DISTRIBUTION
 
 MANY_ZEROS = 0.01
 MIN_OBSERVED = 3
@@ -31,7 +30,9 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     testable = outcome.tables["iop_fit"].filter(~seems_regular)
     claims = outcome.tables["claims"]
     outcome.tables["claims"] = pl.concat([claims, claim_rows(_gamma_claim(testable))], how="diagonal_relaxed")
-    outcome.summary = _recurrence_sentence(outcome.tables["recurrence"].filter(distribution=DISTRIBUTION))
+    outcome.summary = _recurrence_sentence(
+        outcome.tables["recurrence"], outcome.tables["recurrence_withheld"]
+    )
     if claims.filter(claim="recurrence_matches_record", supported=False).height:
         outcome.summary += " Not all such figures match the record; see the finding."
     return outcome
@@ -60,11 +61,11 @@ def _gamma_claim(fits: pl.DataFrame) -> Claim:
     return claim(supported, verdict, evidence, p, n_tests, allowance, adjusted)
 
 
-def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
+def _recurrence_sentence(recurrence: pl.DataFrame, withheld: pl.DataFrame) -> str:
     """The largest magnitude that the record can vouch for, at the horizon whose outcome is most open."""
-    given = recurrence.filter("preferred")
+    given = recurrence.filter("preferred") if recurrence.height else recurrence
     if given.is_empty():
-        return f"No long-term probability is given. {recurrence['reason'][0]}"
+        return f"No long-term probability is given. {withheld['reason'][0]}"
     seen = given.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
     rows = given.filter(magnitude=seen.max() if len(seen) else given["magnitude"].min())
     row = rows.sort((pl.col("probability") - 0.5).abs(), "horizon_years").row(0, named=True)
@@ -76,8 +77,8 @@ def _recurrence_sentence(recurrence: pl.DataFrame) -> str:
         f" {chance}{interval}."
         f" It counts independent earthquakes, not their aftershocks; the record has {row['n_observed']}."
     )
-    if withheld := recurrence["reason"].drop_nulls().to_list():
-        sentence += f" {len(withheld)} of {recurrence.height} figures are withheld. {withheld[0]}"
+    if withheld.height:
+        sentence += f" {withheld.height} other figures are withheld. {withheld['reason'][0]}"
     return sentence
 
 

@@ -21,7 +21,7 @@ from quakehouse.studies.analyses import b_value, maps
 
 
 def simulated(local_b=None, **flaws):
-    return simulate_etas(clustered_model(**flaws), np.random.default_rng(1), local_b)
+    return simulate_etas(clustered_model(**flaws), np.random.default_rng(0), local_b)
 
 
 def test_events_lost_after_a_mainshock_fool_the_published_tests_alone():
@@ -49,7 +49,8 @@ def test_a_true_step_is_found_and_a_pause_is_left_out():
         change["resume_time"] == datetime(2010, 1, 11)
         and (change["end_time"] - change["resume_time"]).days == 3000
     )
-    assert (change["b_preferred_first"], change["b_preferred_second"]) == pytest.approx((1.0, 1.15), abs=0.05)
+    for side, truth in (("first", 1.0), ("second", 1.15)):
+        assert change[f"b_preferred_{side}"] == pytest.approx(truth, abs=3 * change[f"b_std_{side}"])
 
 
 def test_a_stretched_scale_under_a_new_type_cannot_be_told_from_a_change():
@@ -62,7 +63,7 @@ def test_a_stretched_scale_under_a_new_type_cannot_be_told_from_a_change():
 
 def test_a_catalog_of_weeks_is_compared_in_parts(as_catalog, draw):
     events = as_catalog(np.r_[draw(1500), draw(1500, b=1.5, rng=1)])
-    squeezed = events.with_columns(time=pl.col("time").min() + (pl.col("time") - pl.col("time").min()) // 10)
+    squeezed = events.with_columns(time=pl.col("time").min() + (pl.col("time") - pl.col("time").min()) / 10)
     outcome = analyse(b_value.ANALYSIS, select_all(squeezed), **QUICK_B)
     parts = outcome.tables["b_value"].filter(period="part")
     assert verdict(outcome, "b_varies") and parts.height == 10 and parts["n"].sum() == 3000

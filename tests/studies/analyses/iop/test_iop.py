@@ -34,7 +34,7 @@ def test_defaults_recover_a_poisson_catalog(run, steady):
     assert plan.parameters["thresholds"][:4] == [3.0, 3.5, 4.0, 4.5]
     assert outcome.tables["iop_rate"].select("a", "b").row(0) == pytest.approx((3, 1), abs=0.15)
     assert outcome.tables["iop_unified"]["shape"].to_numpy() == pytest.approx(1, abs=0.05)
-    rows = outcome.tables["recurrence"]
+    rows = outcome.tables["recurrence"].filter(~pl.col("preferred"))
     poisson = 1 - np.exp(
         -365.25 * 10 ** (3 - rows["magnitude"].to_numpy()) * rows["horizon_years"].to_numpy()
     )
@@ -69,7 +69,7 @@ def test_elapsed_time_runs_to_the_stated_date_and_no_later_event_is_used(run, st
     rows = run(IOP, steady, as_of=as_of, magnitudes=[5.5, 9.0])[1].tables["recurrence"]
     cut = run(IOP, steady.filter(YEAR < 2015), as_of=as_of, magnitudes=[5.5, 9.0])[1].tables["recurrence"]
     last = steady.filter(YEAR < 2015, pl.col("magnitude") >= 5.5)["time"].max()
-    waits = rows.unique("magnitude").sort("magnitude")
+    waits = rows.filter(distribution="gamma").unique("magnitude").sort("magnitude")
     assert waits["elapsed_years"].to_list() == pytest.approx([(as_of - last).days / 365.25, 15], abs=0.01)
     assert rows["elapsed_years"].equals(cut["elapsed_years"])
     assert rows["probability"].to_numpy() == pytest.approx(cut["probability"].to_numpy(), rel=0.01)
@@ -100,7 +100,7 @@ def test_a_bad_section_is_refused(keys):
 def test_the_claim_follows_the_truth(run, steady):
     echoes = steady[::5].with_columns(pl.col("time") + pl.duration(minutes=pl.int_range(pl.len()) % 50 + 1))
     plain, clustered = (
-        run(IOP, events, decluster="none", thresholds=[3.0, 4.0])[1].tables["claims"].row(0, named=True)
+        run(IOP, events, decluster="none", thresholds=[3.0, 4.0])[1].tables["claims"].row(-1, named=True)
         for events in (steady, pl.concat([steady, echoes]))
     )
     assert (plain["claim"], plain["supported"], plain["n_tests"]) == ("gamma_beats_exponential", False, 2)

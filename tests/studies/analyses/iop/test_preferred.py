@@ -17,12 +17,11 @@ def findings(outcome):
 
 def test_a_steady_rate_gives_one_row_for_each_question(run, steady):
     _, outcome = run(ANALYSIS, steady, magnitudes=[5.0, 6.0], horizon_years=[0.1, 1, 50], **QUICK)
-    rows = outcome.tables["recurrence"].filter(distribution="sequences")
-    given = rows.filter("preferred")
+    given = outcome.tables["recurrence"].filter("preferred")
     assert given["magnitude", "horizon_years"].rows() == [(5.0, 0.1), (5.0, 1.0), (6.0, 0.1), (6.0, 1.0)]
     truth = -np.expm1(-365.25 * 10 ** (3 - given["magnitude"]) * given["horizon_years"])
     assert ((given["probability_low"] < truth) & (truth < given["probability_high"])).all()
-    assert rows.filter(horizon_years=50)["reason"].str.contains("shorter than the horizon").all()
+    assert outcome.tables["recurrence_withheld"]["reason"].str.contains("shorter than the horizon").sum() == 2
     assert findings(outcome)["rate_is_steady"] and findings(outcome)["recurrence_matches_record"]
     assert "independent earthquakes" in outcome.summary
 
@@ -42,5 +41,5 @@ def test_a_rising_rate_gives_none(run, steady):
 def test_a_week_is_withheld_only_just_after_a_large_shock(run, steady, shock_time, is_given):
     shock = steady.head(1).with_columns(time=pl.lit(shock_time), magnitude=pl.lit(6.6))
     _, outcome = run(ANALYSIS, pl.concat([steady, shock]), magnitudes=5.0, horizon_years=7 / 365.25, **QUICK)
-    row = outcome.tables["recurrence"].filter(distribution="sequences").row(0, named=True)
-    assert row["preferred"] is is_given and (is_given or "quakehouse forecast" in row["reason"])
+    assert outcome.tables["recurrence"]["preferred"].any() is is_given
+    assert ("Aftershocks still to come" in outcome.summary) is not is_given
