@@ -73,6 +73,8 @@ def _key(name: str, field: FieldInfo) -> Key:
 
 
 def _as_toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{json.dumps(key)} = {_as_toml(part)}' for key, part in value.items())} }}"
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_as_toml, value))}]"
     if isinstance(value, date):
