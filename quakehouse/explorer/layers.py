@@ -1,5 +1,6 @@
 """What else in the store can be put on the map: regions, loaded tables, and studies' maps."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -23,6 +24,7 @@ class Layer:
     kind: Literal["points", "lines", "cells"]
     query: str
     quantity: str = ""  # What the colour of a cell means.
+    note: str = ""  # What to know before believing the map.
     logarithmic: bool = False
 
     def rows(self, connection: DuckDBPyConnection) -> pl.DataFrame:
@@ -92,44 +94,48 @@ def _study_maps(connection: DuckDBPyConnection, catalog: str) -> dict[str, Layer
     """
     layers = {}
     for study, is_stale in connection.execute(query, [catalog]).fetchall():
-        for title, layer in _maps_of(connection, f"study = {literal(study)}").items():
-            layers[f"{study}{' (stale)' * is_stale}: {title}"] = layer
+        for maps in (_b_maps, _pi_maps, _forecast_maps):
+            for title, layer in maps(connection, f"study = {literal(study)}"):
+                layers[f"{study}{' (stale)' * is_stale}: {title}"] = layer
     return layers
 
 
-def _maps_of(connection: DuckDBPyConnection, of_study: str) -> dict[str, Layer]:
-    def cells(table: str, value: str, condition: str = "true") -> str:
-        return (
-            f"SELECT longitude, latitude, cell_deg, {value} AS value FROM {table} "
-            f"WHERE {of_study} AND {condition} AND isfinite({value})"
-        )
+def _cells(table: str, value: str, condition: str) -> str:
+    columns = f"longitude, latitude, cell_deg, {value} AS value"
+    return f"SELECT {columns} FROM {table} WHERE {condition} AND isfinite({value})"
 
-    layers = {}
-    if connection.execute(cells("b_map", "b") + " LIMIT 1").fetchall():
-        layers["b"] = Layer("cells", cells("b_map", "b"), "b")
-        layers["Mc"] = Layer("cells", cells("b_map", "mc"), "Mc")
-    periods = f"SELECT DISTINCT t1, t2 FROM pi_map WHERE {of_study} AND delta_p > 0 ORDER BY t2 DESC, t1"
-    for t1, t2 in connection.execute(periods).fetchall():
-        hot = cells("pi_map", "delta_p", f"t1 = '{t1}' AND t2 = '{t2}' AND delta_p > 0")
-        layers[f"PI hotspots, {t1.date()} to {t2.date()}"] = Layer(
-            "cells", hot, "ΔP: a score, not a probability", logarithmic=True
-        )
-    # A store of format 1 has no such table.
-    if connection.execute(
-        "FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = 'forecast_map'"
-    ).fetchall():
-        forecasts = f"""
-            SELECT DISTINCT issued_at, horizon_days, magnitude FROM forecast_map
-            WHERE {of_study} AND preferred AND expected > 0 ORDER BY ALL
-        """
-        for issued_at, days, magnitude in connection.execute(forecasts).fetchall():
-            one = f"issued_at = '{issued_at}' AND horizon_days = '{days}' AND magnitude = '{magnitude}'"
-            layers[f"Forecast, {days:g} d from {issued_at.isoformat(' ', 'minutes')}, M ≥ {magnitude:g}"] = (
-                Layer(
-                    "cells",
-                    cells("forecast_map", "expected", f"{one} AND preferred AND expected > 0"),
-                    f"Expected M ≥ {magnitude:g} in a cell in {days:g} d",
-                    logarithmic=True,
-                )
-            )
-    return layers
+
+def _verdict(connection: DuckDBPyConnection, of_study: str, claim: str) -> str:
+    query = f"SELECT question || ' ' || verdict FROM claims WHERE {of_study} AND claim = ?"
+    return " ".join(text for (text,) in connection.execute(query, [claim]).fetchall())
+
+
+def _b_maps(connection: DuckDBPyConnection, of_study: str) -> Iterator[tuple[str, Layer]]:
+    b = _cells("b_map", "b", of_study)
+    if connection.execute(f"{b} LIMIT 1").fetchall():
+        yield "b", Layer("cells", b, "b", _verdict(connection, of_study, "b_varies_in_space"))
+        yield "Mc", Layer("cells", _cells("b_map", "mc", of_study), "Mc")
+
+
+def _pi_maps(connection: DuckDBPyConnection, of_study: str) -> Iterator[tuple[str, Layer]]:
+    hot, verdict = f"{of_study} AND delta_p > 0", _verdict(connection, of_study, "pi_beats_baseline")
+    query = f"SELECT DISTINCT t1, t2 FROM pi_map WHERE {hot} ORDER BY t2 DESC, t1"
+    for t1, t2 in connection.execute(query).fetchall():
+        cells = _cells("pi_map", "delta_p", f"{hot} AND t1 = '{t1}' AND t2 = '{t2}'")
+        layer = Layer("cells", cells, "ΔP: a score, not a probability", verdict, logarithmic=True)
+        yield f"PI hotspots, {t1.date()} to {t2.date()}", layer
+
+
+def _forecast_maps(connection: DuckDBPyConnection, of_study: str) -> Iterator[tuple[str, Layer]]:
+    table = "FROM duckdb_tables() WHERE schema_name = 'main' AND table_name = 'forecast_map'"
+    if not connection.execute(table).fetchall():  # A store of format 1.
+        return
+    shown = f"{of_study} AND preferred AND expected > 0"
+    query = f"SELECT DISTINCT issued_at, horizon_days, magnitude FROM forecast_map WHERE {shown} ORDER BY ALL"
+    for issued_at, days, magnitude in connection.execute(query).fetchall():
+        one = f"issued_at = '{issued_at}' AND horizon_days = '{days}' AND magnitude = '{magnitude}'"
+        cells = _cells("forecast_map", "expected", f"{shown} AND {one}")
+        quantity = f"Expected M ≥ {magnitude:g} in a cell in {days:g} d"
+        note = "A forecast gives rates and probabilities. It is no prediction, and no official warning."
+        name = f"forecast, {days:g} d from {issued_at.isoformat(' ', 'minutes')}, M ≥ {magnitude:g}"
+        yield name, Layer("cells", cells, quantity, note, logarithmic=True)

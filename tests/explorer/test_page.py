@@ -193,6 +193,7 @@ def test_layers_are_drawn_and_a_files_text_stays_text(page, served, hostile):
         column(page, "lines", "name")
     )
     assert len(column(page, "cells", "x")) == 1 and page.tab.locator("canvas.key").count() == 2
+    assert page.tab.inner_text("#map .remark").startswith("Does b vary from place to place? Yes")
     page.pick("[name=region]", hostile)
     assert selected(page) == count(
         served, "in_polygon(longitude, latitude, [[10, 45], [11, 45], [10.5, 46.5]])"

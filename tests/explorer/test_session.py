@@ -4,6 +4,7 @@ import json
 import lzma
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -79,7 +80,9 @@ def test_a_store_of_an_earlier_format_is_shown_without_being_migrated(tmp_path):
 
 def test_each_map_of_a_study_is_drawn_where_its_cells_lie(store):
     store.ingest(poisson_catalog(1500, years=8))
-    store.refresh(PI_STUDY | {"maps": {"cell_deg": 0.5}})
+    store.refresh(
+        PI_STUDY | {"maps": {"cell_deg": 0.5}, "forecast": {"models": "poisson", "horizon_days": 7}}
+    )
     ask, document = open_session(store)
     names = ask()["lists"]["maps"]
     assert [name.split(",")[0] for name in names[:3]] == ["map: b", "map: Mc", "map: PI hotspots"]
@@ -91,6 +94,12 @@ def test_each_map_of_a_study_is_drawn_where_its_cells_lie(store):
     grid = pl.Series(cells["image"][0].ravel(), nan_to_null=True)
     row, column = divmod(grid.arg_max(), cells["image"][0].shape[1])
     assert (cells["x"][0] + (column + 0.5) * 0.1, cells["y"][0] + (row + 0.5) * 0.1) == pytest.approx(hottest)
+
+    assert ask(layers=names[-1:])["keys"][0]["note"].startswith("A forecast gives rates")
+    drawn = 10.0 ** document.get_model_by_name("cells").data["image"][0]
+    assert np.nansum(drawn) == pytest.approx(
+        store.sql("SELECT sum(expected) FROM forecast_map").item(), rel=1e-4
+    )
 
     store.ingest(poisson_catalog(5, seed=1))
     assert ask()["lists"]["maps"][0] == "map (stale): b"

@@ -135,6 +135,7 @@ async function receive() {
   if (!shown.lists) for (const button of all("#pin, [data-keep]")) button.disabled = true
   if (problem || notice || one("#message.problem")) say(problem ?? notice ?? "", Boolean(problem))
   frames.map.showKeys(shown.keys ?? [])
+  one("#map .remark").textContent = shown.keys?.[0]?.note ?? ""
   await painted()
   document.body.dataset.drawn = answered
   if (answered == serial && settling === null) document.body.ariaBusy = false
@@ -191,7 +192,7 @@ for (const button of all("[data-tool]")) button.onclick = () => useTool(button.d
 for (const button of all("[data-keep]")) button.onclick = () => keep(button.dataset.keep)
 for (const button of all("[data-image]")) {
   const name = button.dataset.image
-  button.onclick = async () => save(await frames[name].image(reply.caption), `${name}.png`)
+  button.onclick = async () => save(await frames[name].image([...reply.caption, one(`#${name} .remark`).textContent].filter(Boolean)), `${name}.png`)
 }
 one("[name=catalog]").onchange = ({target}) => ask({choice: {catalog: target.value}, pinned: null})
 one("[name=region]").onchange = ({target}) => choose({region: target.value, shape: null})

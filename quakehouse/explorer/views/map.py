@@ -89,7 +89,7 @@ class MapView:
         self._others = Cloud(plot, "map others", faint=True, wraps=True)
         self._chosen = Cloud(plot, "map events", wraps=True)
         self._cell_colours = LinearColorMapper(palette=HEAT, nan_color=CLEAR)
-        plot.image(source=self._cells, color_mapper=self._cell_colours, global_alpha=0.8)
+        plot.image(source=self._cells, color_mapper=self._cell_colours)
         plot.renderers.append(plot.renderers.pop(plot.renderers.index(self._chosen.marks)))
         plot.line("x", "y", source=self._borders, color=GREY, width=0.5, alpha=0.6)
         plot.line("x", "y", source=self._coasts, color=INK, width=0.7, alpha=0.55)
@@ -242,6 +242,7 @@ class MapView:
         else:
             low, high = padded(np.quantile(values, [0.01, 0.99]), 0, 0.01)
             self._cell_key = colour_key(layer.quantity, LOW_TO_HIGH, (low, high), ".2f")
+        self._cell_key["note"] = layer.note
         self._cell_colours.update(palette=HEAT if layer.logarithmic else LOW_TO_HIGH, low=low, high=high)
 
 
