@@ -33,7 +33,7 @@ def higher_in_the_east(days: np.ndarray, longitudes: np.ndarray, latitudes: np.n
 
 
 def measure(catalogs: int, seed: int) -> list[Rate]:
-    catalogs, found = max(catalogs // 2, 1), defaultdict(list)
+    found = defaultdict(list)
     for i in range(catalogs):
         events = simulate_etas(MODEL, task_generator(seed, "explore", i))
         shock = events.row(events["magnitude"].arg_max(), named=True)

@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics.b_value import contrast_b
-from quakehouse.analytics.b_value.estimate import Z_95
 from quakehouse.errors import InsufficientData
 from quakehouse.explorer.statistics import Statistics
 from quakehouse.studies.selection.event_filter import scales_of
@@ -50,13 +49,15 @@ def compare(one: Statistics, other: Statistics) -> Comparison:
         test = contrast_b(both, groups, magnitude_types=scales_of(types.fill_null("")).rank("dense"))
     except InsufficientData:
         return Comparison(None, doubt="too few earthquakes lie in one selection and not the other")
-    first, second = (part.estimate() for part in parts)
+    fits = [part.estimate() for part in parts]
+    lower, higher = sorted(fits, key=lambda fit: fit.b)
+    reach = np.hypot(lower.b_high - lower.b, higher.b - higher.b_low)
     if test.p < LEVEL and test.follows_types:
         doubt = "b differs, but so does the mix of magnitude types"
-    # The test takes b to be even within each selection. The errors allow for it not being so.
-    elif test.p < LEVEL and not abs(first.b - second.b) > Z_95 * np.hypot(first.b_std, second.b_std):
+    # The test takes b to be even within each selection. The intervals allow for it not being so.
+    elif test.p < LEVEL and not higher.b - lower.b > reach:
         doubt = "b differs, but by no more than it varies within each selection"
-    return Comparison(None if doubt else test.p < LEVEL, test.p, doubt, int(is_shared.sum()), second.b)
+    return Comparison(None if doubt else test.p < LEVEL, test.p, doubt, int(is_shared.sum()), fits[1].b)
 
 
 def _why_unlike(small: Statistics, large: Statistics, n_shared: int) -> str | None:

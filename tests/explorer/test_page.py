@@ -115,6 +115,8 @@ def test_each_shape_selects_what_was_drawn_in_every_view(page, served):
     assert page.tab.inner_text("#depth .title") == "Cross-section"
     along = column(page, "depth events", "x")
     assert len(along) == selected(page) and 0 <= min(along) < 2 and 98 < max(along) < 101.5
+    page.type("#swath input", "10")
+    assert shape(page)[4] == 10 and selected(page) == pytest.approx(len(along) / 2, rel=0.15)
 
 
 def test_dragged_ranges_and_a_declustering_are_kept_as_files_that_agree(page, served, copied, tmp_path):

@@ -10,7 +10,7 @@ const TOOLS = {
   box: ["Drag a box. Shift-drag pans, scroll zooms", "west, south, east, north"],
   circle: ["Drag from the centre; a click moves it. Shift-drag pans, scroll zooms", "longitude, latitude, km"],
   polygon: ["Draw freehand, or click corners and then the first. Shift-drag pans", "longitude, latitude, …"],
-  section: ["Drag from A to B; the last number is the width in km. Shift-drag pans", "A, B, width in km"],
+  section: ["Drag from A to B. Shift-drag pans, scroll zooms", "A, B, width in km"],
 }
 
 const one = selector => document.querySelector(selector)
@@ -80,6 +80,8 @@ function showRequest() {
   sketch.shape = choice.shape?.numbers.length > 2 && choice.shape.numbers.every(Number.isFinite) ? choice.shape : null
   sketch.show()
   if (sketch.shape || !choice.shape) one("#numbers").value = choice.shape?.numbers.join(", ") ?? ""
+  one("#swath").hidden = choice.shape?.kind != "section"
+  one("#swath input").value = choice.shape?.numbers[4] ?? ""
   one("#colour").value = request.colour
   one("#study-map").value = request.layers.find(name => reply?.lists.maps.includes(name)) ?? ""
   for (const box of all("#features input")) box.checked = request.layers.includes(box.value)
@@ -197,6 +199,9 @@ for (const button of all("[data-image]")) {
 one("[name=catalog]").onchange = ({target}) => ask({choice: {catalog: target.value}, pinned: null})
 one("[name=region]").onchange = ({target}) => choose({region: target.value, shape: null})
 one("#numbers").onchange = ({target}) => typeShape(target.value)
+one("#swath input").onchange = ({target}) => {
+  choose({shape: {kind: "section", numbers: request.choice.shape.numbers.with(4, Number(target.value))}})
+}
 for (const control of all("#colour, #study-map, #features")) control.onchange = chooseLayers
 one("#clear").onclick = () => ask({choice: {catalog: request.choice.catalog}})
 one("#pin").onclick = () => ask({pinned: request.choice})
