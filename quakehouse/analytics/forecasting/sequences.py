@@ -82,12 +82,12 @@ class Record:
         return replace(self.part(self.days < day), now=day)
 
     def long_term(self, end: float, rows: BoolArray | bool = True) -> LongTerm | None:
-        """These events up to a day, with the holes closed up; None for less than a month."""
+        """These events up to a day, with the holes closed up; None for less than a week."""
         used = rows & (self.days >= self.start) & (self.days < end)
         days = np.r_[self.days[used], end]
         lost = sum(days.clip(max(first, self.start), max(last, self.start)) for first, last in self.holes)
         days = days - self.start - (lost - sum(max(first, self.start) for first, _ in self.holes))
-        if days[-1] < MONTH_DAYS:
+        if days[-1] < WEEK_DAYS:
             return None
         return LongTerm(days[:-1], self.magnitudes[used], float(days[-1]), self.mc, self.b)
 
@@ -97,10 +97,16 @@ def zone_radius_km(magnitude: np.ndarray | float) -> FloatArray:
     return np.clip(10 ** (0.69 * np.asarray(magnitude) - 3.22), 10, 2000)
 
 
+def _reach_km(magnitude: float) -> float:
+    """As far as a sequence is looked for."""
+    window_km = WINDOWS["gardner_knopoff"](np.array([magnitude]))[0].item()
+    return max(2 * float(zone_radius_km(magnitude)), window_km)
+
+
 def sequence_radius_km(record: Record, shock: Shock, now: float) -> float:
     """The USGS's zone, widened where the first month's aftershocks show that the rupture ran further."""
     least, distances = float(zone_radius_km(shock.magnitude)), record.distances_km(shock)
-    near = distances <= max(2 * least, WINDOWS["gardner_knopoff"](np.array([shock.magnitude]))[0].item())
+    near = distances <= _reach_km(shock.magnitude)
     end = min(now, shock.day + MONTH_DAYS)
     seen = distances[near & (record.days > shock.day) & (record.days < end)]
     usual = record.long_term(shock.day, near)
@@ -167,10 +173,10 @@ def _is_running(record: Record, shock: Shock, regime: Regime) -> bool:
         return False
     sequence = gather_aftershocks(record, shock, sequence_radius_km(record, shock, record.now), record.now)
     added = reasenberg_jones(sequence, regime).forecast(sequence.mc, WEEK_DAYS).expected
-    # In a short record, the rate so far stands in for the usual one, unless the shock opens the record.
-    before = at_least(record.magnitudes[record.days < shock.day], sequence.mc).sum()
-    rate = usual.rate_per_day(sequence.mc) if usual else before / max(shock.day - record.days[0], WEEK_DAYS)
-    return added >= max(RAISED_SHARE * rate * WEEK_DAYS, 10 ** (record.mc - sequence.mc))
+    weekly = float(at_least(record.magnitudes[record.days < shock.day], sequence.mc).sum())
+    if usual:
+        weekly = usual.rate_per_day(sequence.mc) * WEEK_DAYS
+    return added >= max(RAISED_SHARE * weekly, 10 ** (record.mc - sequence.mc))
 
 
 def missing_mainshock(record: Record) -> Shock | None:
@@ -185,13 +191,15 @@ def missing_mainshock(record: Record) -> Shock | None:
     centre = float(np.degrees(np.arctan2(y, x))), float(np.degrees(np.arctan2(z, np.hypot(x, y))))
     magnitude = round(float(largest) + BATH_GAP, 1)
     spread = np.quantile(distance_km(record.longitudes[large], record.latitudes[large], *centre), 0.8)
-    # A steady rate puts a tenth of the events in the first tenth of the time. Hours are too few to tell.
-    fades = span < 0.5 or (lags < span / 10).sum() >= max(0.3 * lags.size, 4)
+    # Aftershocks are busiest at the very start, where a swarm builds up. Hours are too few to tell.
+    fades = span < 0.5 or all(
+        (lags < part * span).sum() >= max(3 * part * lags.size, 3) for part in (0.01, 0.1)
+    )
     # A mainshock that is in the record towers over the rest, or has far more events after it than before.
     lead = record.days[top] - record.days[0]
     before, after = (lags < lead).sum(), ((lags > lead) & (lags <= 2 * lead)).sum()
     towers = np.sort(record.magnitudes)[-4] < largest - 0.8 and (before < 3 or after > before)
-    if towers or not fades or spread > 3 * zone_radius_km(magnitude):
+    if towers or not fades or spread > _reach_km(magnitude):
         return None
     # The rate at the start tells how young the sequence was: about as old as its next few events take.
     age = float(np.clip(lags[min(3, lags.size - 1)], 1e-4, span / 10 + 1e-4))

@@ -17,7 +17,8 @@ SECTION = Section(
     "says nothing of shaking or damage.",
 )
 
-MAP_DECADES = 3
+MAP_DECADES = 4
+MAPPED_SHARE = 0.995
 MODEL_NAME = "CASE model {} END".format(" ".join(f"WHEN '{k}' THEN '{v}'" for k, v in MODEL_NAMES.items()))
 NEAREST_A_WEEK = "QUALIFY dense_rank() OVER (ORDER BY abs(ln(horizon_days / 7)), horizon_days) = 1"
 
@@ -55,10 +56,13 @@ def forecast_chances(figure: Figure, rows: pl.DataFrame) -> None:
 )
 def forecast_map(figure: Figure, cells: pl.DataFrame, mainshock: pl.DataFrame) -> None:
     days, magnitude, cell_deg = cells.select("horizon_days", "magnitude", "cell_deg").row(0)
-    chart, expected = (
-        Map(figure, cells["longitude"], cells["latitude"], cell_deg),
-        cells["expected"].to_numpy(),
-    )
+    # A few stray events can stretch the region far beyond the cells that matter.
+    cells = cells.sort("expected", descending=True, maintain_order=True)
+    expected = cells["expected"].to_numpy()
+    core = cells.head(int(np.searchsorted(np.cumsum(expected), MAPPED_SHARE * expected.sum())) + 1)
+    chart = Map(figure, core["longitude"], core["latitude"], cell_deg)
+    cells = cells.filter(chart.x(cells["longitude"]) <= chart.extent[2])
+    expected = cells["expected"].to_numpy()
     least = expected.max() / 10**MAP_DECADES
     shown = np.where(expected >= least, expected, np.nan)
     mesh = chart.cells(cells, shown, cell_deg, cmap=style.HEAT, norm=LogNorm(least, expected.max()))

@@ -36,11 +36,12 @@ def plan(settings: ForecastSettings, selection: Selection) -> Plan:
         folds = design_backtest(settings, selection, situation, notes)
         tasks += [partial(run_fold, fold) for fold in folds]
         settled |= folds[0].parameters if folds else {}
-    return Plan(settings.model_dump() | settled, tasks, partial(_finish, situation, settings.models), notes)
+    return Plan(settings.model_dump() | settled, tasks, partial(_finish, situation, settings), notes)
 
 
-def _finish(situation: Situation, models: list[str], results: list[Any]) -> Outcome:
-    forecast = tabulate(situation, dict(zip(models, results, strict=False)))
+def _finish(situation: Situation, settings: ForecastSettings, results: list[Any]) -> Outcome:
+    models = settings.models
+    forecast = tabulate(situation, dict(zip(models, results, strict=False)), is_dated=settings.at is not None)
     periods = [period for fold in results[len(models) :] for period in fold]
     return concatenate([forecast, score_backtest(periods)]) if periods else forecast
 

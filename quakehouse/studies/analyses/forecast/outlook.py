@@ -9,13 +9,13 @@ import numpy as np
 import polars as pl
 
 from quakehouse.analytics.arrays import FloatArray
-from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
 from quakehouse.analytics.forecasting import Regime, learn_regime, reasenberg_jones
 from quakehouse.analytics.forecasting.counts import CountForecast, poisson_mixture
 from quakehouse.analytics.forecasting.long_term import LongTerm
 from quakehouse.analytics.forecasting.sequences import WEEK_DAYS, gather_aftershocks, past_sequences
 from quakehouse.analytics.geometry import KM_PER_DEGREE
 from quakehouse.analytics.triggering import SmoothedSeismicity, smooth_seismicity
+from quakehouse.analytics.triggering.fitting.background import poisson_map
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.forecast.regimes import DEFAULT_REGIME, regimes
 from quakehouse.studies.analyses.forecast.settings import ForecastSettings
@@ -56,20 +56,17 @@ def area_shares(smoothed: SmoothedSeismicity, situation: Situation) -> FloatArra
 
 
 def usual_shares(situation: Situation) -> FloatArray:
-    """Smoothed seismicity, from the mainshocks before any running sequence."""
+    """Smoothed seismicity before any running sequence. The rate has the aftershocks in it, so the map has."""
     events = situation.events.before(situation.shock.day if situation.shock else situation.record.now)
-    if not events.size:
-        return area_shares(SmoothedSeismicity.uniform(situation.region), situation)
-    kept = gardner_knopoff(events.days, events.longitudes, events.latitudes, events.magnitudes).kept
-    smoothed = smooth_seismicity(events.longitudes[kept], events.latitudes[kept], situation.region)
-    return area_shares(smoothed, situation)
+    events = events.take(situation.region.contains(events.longitudes, events.latitudes))
+    return area_shares(poisson_map(events, situation.region), situation)
 
 
 def require_usual(situation: Situation) -> LongTerm:
     usual = situation.long_term(in_area=False)
     if usual is None or usual.days.size < MIN_USUAL_EVENTS:
         raise InsufficientData(
-            f"A usual rate needs a month of catalog with {MIN_USUAL_EVENTS} events of "
+            f"A usual rate needs a week of catalog with {MIN_USUAL_EVENTS} events of "
             f"M ≥ {situation.record.mc:g}{' before the sequence' if situation.shock else ''}."
         )
     return usual
@@ -103,7 +100,9 @@ def choose_regime(situation: Situation, settings: ForecastSettings) -> tuple[Reg
 
 def aftershock_outlook(situation: Situation, settings: ForecastSettings) -> Outlook:
     if situation.shock is None:
-        raise InsufficientData("No aftershock sequence stands out from the usual activity.")
+        raise InsufficientData(
+            "No aftershock sequence stands out from the usual activity; name one with --event."
+        )
     regime, count = choose_regime(situation, settings)
     outlook = outlook_in_regime(situation, regime)
     outlook.details["n_sequences"] = count
@@ -131,7 +130,7 @@ def outlook_in_regime(
     }
     least, near = situation.magnitudes[0], _aftershock_shares(situation)
     if background_shares is None:
-        background_shares = usual_shares(situation) if usual else near
+        background_shares = usual_shares(situation) if usual and not situation.zone_only else near
     shares = {}
     for days in situation.horizons:
         weight = max(1 - model.forecast(least, days).expected / counts[days, least].expected, 0)

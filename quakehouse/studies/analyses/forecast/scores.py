@@ -22,6 +22,7 @@ from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES
 BASELINE = "poisson"
 MAPS_ONLY = ("pi", "plain_count")  # They take the baseline's counts.
 MAX_BLOCKS = 20
+PROSE_NAMES = {"pi": "PI", "plain_count": "the plain count"}
 
 
 @dataclass(frozen=True)
@@ -189,13 +190,13 @@ def _summary(scores: pl.DataFrame) -> str:
     if "gain_low" not in scores.columns or scores["gain_low"].is_null().all():
         return f"{opening}, too few periods had one to compare the models."
     verdicts = {
-        "better": pl.col("gain_low") > 0,
-        "worse": pl.col("gain_high") < 0,
-        "no different for certain": (pl.col("gain_low") <= 0) & (pl.col("gain_high") >= 0),
+        "did better than": pl.col("gain_low") > 0,
+        "did worse than": pl.col("gain_high") < 0,
+        "can't be told from": (pl.col("gain_low") <= 0) & (pl.col("gain_high") >= 0),
     }
     parts = [
-        f"{verdict}: {', '.join(MODEL_NAMES[model] for model in models)}"
+        f"{' and '.join(PROSE_NAMES.get(model, MODEL_NAMES[model]) for model in models)} {verdict}"
         for verdict, rule in verdicts.items()
         if (models := scores.filter(rule)["model"].to_list())
     ]
-    return f"{opening}, against smoothed seismicity, {'; '.join(parts)}."
+    return f"{opening}, {parts[0]} smoothed seismicity{''.join(f'; {part} it' for part in parts[1:])}."

@@ -32,6 +32,7 @@ from quakehouse.studies.selection.selection import Selection
 
 USUAL_CELLS, MAX_CELLS = 2500, 250_000
 MAX_MAGNITUDES = 5
+LARGEST_MAGNITUDE = 9.0
 RECENT_EVENTS = 10
 # A silence in which so many events were due means that the file stopped, not the earthquakes.
 DUE_BY_MIDNIGHT, DUE_LATER = 4, 100
@@ -249,7 +250,10 @@ def _mainshock(named: Shock, record: Record, radius_km: float | None, notes: lis
 
 def _default_magnitudes(record: Record, shock: Shock | None) -> set[float]:
     largest = max(float(record.magnitudes.max()), shock.magnitude if shock else -np.inf)
-    least = min(record.mc, shock.magnitude - MAGNITUDE_RANGE + 1) if shock else record.mc
+    least, largest = record.mc, min(largest, LARGEST_MAGNITUDE - 0.5)
+    # In a sequence's first minutes, Mc is that of the few events so far.
+    if shock and least > shock.magnitude - 1:
+        least = shock.magnitude - MAGNITUDE_RANGE
     steps = range(ceil(2 * least - 1e-6), max(floor(2 * largest + 1 + 1e-6), ceil(2 * least) + 2) + 1)
     whole = [step / 2 for step in steps if step % 2 == 0]
     chosen = set((whole if len(whole) >= 3 else [step / 2 for step in steps])[-MAX_MAGNITUDES:])

@@ -50,7 +50,8 @@ def prefer(situation: Situation, outlooks: dict[str, Outlook]) -> tuple[str, str
     return "etas", "It is the only model."
 
 
-def tabulate(situation: Situation, results: dict[str, Outlook | str]) -> Outcome:
+def tabulate(situation: Situation, results: dict[str, Outlook | str], *, is_dated: bool) -> Outcome:
+    """`is_dated` says that the study chose the date, which need not be the catalog's end."""
     outlooks = {model: result for model, result in results.items() if isinstance(result, Outlook)}
     if not outlooks:
         raise InsufficientData(" ".join(f"{MODEL_NAMES[model]}: {why}" for model, why in results.items()))
@@ -79,7 +80,7 @@ def tabulate(situation: Situation, results: dict[str, Outlook | str]) -> Outcome
         tables["forecast_catalog"] = pl.concat(outlooks["etas"].catalogs).with_columns(issued_at=situation.at)
     area = f"within {situation.radius_km:g} km of it" if situation.zone_only else "in the whole area"
     summary = " ".join(
-        filter(None, [_sequence_sentence(situation), chance_sentence(first, area), DISCLAIMER])
+        filter(None, [_sequence_sentence(situation, is_dated), chance_sentence(first, area), DISCLAIMER])
     )
     return Outcome(tables, _limits(situation, preferred, outlooks[preferred]), summary)
 
@@ -138,16 +139,21 @@ def _sequence_columns(situation: Situation) -> dict[str, Any]:
     }
 
 
-def _sequence_sentence(situation: Situation) -> str:
+def _sequence_sentence(situation: Situation, is_dated: bool) -> str:
     if (shock := situation.shock) is None:
         return ""
     if shock.is_inferred:
-        return "The catalog is one aftershock sequence, whose mainshock came before its first event."
+        return "The catalog looks like one aftershock sequence, whose mainshock came before its first event."
     since = age(timedelta(days=situation.record.now - shock.day))
     name = f"the M{shock.magnitude:g} of {moment(to_datetime(shock.day))}"
     if situation.zone_only and not situation.is_running:
         return f"It is {since} since {name}."
-    return f"The record ends inside an aftershock sequence, {since} after {name}."
+    state = (
+        "An aftershock sequence is under way"
+        if is_dated
+        else "The catalog ends inside an aftershock sequence"
+    )
+    return f"{state}, {since} after {name}."
 
 
 def _limits(situation: Situation, model: str, outlook: Outlook) -> list[str]:
