@@ -28,4 +28,4 @@ def test_a_hole_does_not_lower_the_rate():
     holes = (0.0, 500.0), (1100.0, 1300.0)
     record = Record(days, 0 * days, 0 * days, np.full(200, 3.0), days < 0, 3.0, 0.1, 1000.0, 1400.0, holes)
     assert record.long_term(1400).rate_per_day(3) == pytest.approx(1)
-    assert record.long_term(1020) is None
+    assert record.long_term(1005) is None

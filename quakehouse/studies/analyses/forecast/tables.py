@@ -20,10 +20,12 @@ from quakehouse.studies.analyses.forecast.wording import (
     chance_sentence,
     headline,
     moment,
+    nearest_a_week,
     period,
 )
 
 RUNAWAY_SHARE = 0.025  # Beyond it, the top of the range is cut short too.
+USELESS_SHARE = 0.5
 
 
 def attempt(task: Callable[[], Outlook]) -> Outlook | str:
@@ -41,12 +43,16 @@ def prefer(situation: Situation, outlooks: dict[str, Outlook]) -> tuple[str, str
             "reasenberg_jones",
             "One sequence decides the count, and this model alone learns its productivity.",
         )
-    if "etas" in outlooks and outlooks["etas"].has_triggering:
+    etas = outlooks.get("etas")
+    if etas and etas.has_triggering and etas.capped[nearest_a_week(situation.horizons)] <= USELESS_SHARE:
         return "etas", "For a whole region, it follows every sequence at once."
     if "reasenberg_jones" in outlooks:
-        return "reasenberg_jones", "A sequence is running, and there is no ETAS fit that shows triggering."
+        return (
+            "reasenberg_jones",
+            "A sequence is running, and ETAS has no fit, finds no triggering or runs away.",
+        )
     if "poisson" in outlooks:
-        return "poisson", "No sequence is running, and there is no ETAS fit that shows triggering."
+        return "poisson", "No sequence is running, and ETAS has no fit, finds no triggering or runs away."
     return "etas", "It is the only model."
 
 
@@ -79,8 +85,13 @@ def tabulate(situation: Situation, results: dict[str, Outlook | str], *, is_date
     if "etas" in outlooks:
         tables["forecast_catalog"] = pl.concat(outlooks["etas"].catalogs).with_columns(issued_at=situation.at)
     area = f"within {situation.radius_km:g} km of it" if situation.zone_only else "in the whole area"
+    limit = "Simulations ran away and were stopped, so it may be more." * (
+        (first["runaway_share"] or 0) > RUNAWAY_SHARE
+    )
     summary = " ".join(
-        filter(None, [_sequence_sentence(situation, is_dated), chance_sentence(first, area), DISCLAIMER])
+        filter(
+            None, [_sequence_sentence(situation, is_dated), chance_sentence(first, area), limit, DISCLAIMER]
+        )
     )
     return Outcome(tables, _limits(situation, preferred, outlooks[preferred]), summary)
 

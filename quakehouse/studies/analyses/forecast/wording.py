@@ -1,5 +1,6 @@
 """A forecast in words that can be read out."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from math import floor, log10
 from typing import Any
@@ -49,9 +50,13 @@ def age(span: timedelta) -> str:
     return f"{count} {unit}{'s' * (count != 1)}"
 
 
+def nearest_a_week(horizons: Iterable[float]) -> float:
+    return min(horizons, key=lambda days: abs(log10(days / 7)))
+
+
 def headline(rows: pl.DataFrame) -> dict[str, Any]:
     """The row to say first: of the week and of M5, or the nearest magnitude whose answer isn't foregone."""
-    days = min(rows["horizon_days"], key=lambda days: abs(log10(days / 7)))
+    days = nearest_a_week(rows["horizon_days"])
     return min(
         rows.filter(horizon_days=days).iter_rows(named=True),
         key=lambda row: (not 0.01 <= row["probability"] <= 0.95, abs(row["magnitude"] - TYPICAL_MAGNITUDE)),

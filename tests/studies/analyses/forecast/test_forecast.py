@@ -9,7 +9,10 @@ from quakehouse.analytics.etas import EtasModel, omori_delays, simulate_etas
 from quakehouse.analytics.forecasting import Regime
 from quakehouse.errors import InsufficientData, StudyError
 from quakehouse.studies.analyses.forecast import ANALYSIS, running_sequence
+from quakehouse.studies.analyses.forecast.outlook import poisson_outlook
 from quakehouse.studies.analyses.forecast.regimes import regimes
+from quakehouse.studies.analyses.forecast.situation import assess
+from quakehouse.studies.analyses.forecast.tables import tabulate
 from quakehouse.studies.analyses.forecast.wording import percent
 from quakehouse.studies.refresh.fingerprint import fingerprint
 from quakehouse.studies.selection.catalog_view import CatalogView
@@ -197,6 +200,48 @@ def test_mistakes_are_explained(run, keys, message):
 def test_repeated_values_give_a_forecast(run, same):
     _, outcome = run(ANALYSIS, poisson_catalog(200).with_columns(**same), **QUICK)
     assert preferred(outcome)["probability"].is_between(0, 1).all()
+
+
+@pytest.mark.parametrize(("runaway_share", "model"), [(0.1, "etas"), (0.9, "poisson")])
+def test_runaway_simulations_are_said_and_then_distrusted(runaway_share, model):
+    situation = assess(ANALYSIS.settings(horizon_days=7, **NO_ETAS), select(poisson_catalog()), [])
+    poisson = poisson_outlook(situation)
+    etas = replace(poisson, capped={7: runaway_share}, catalogs=[pl.DataFrame()])
+    outcome = tabulate(situation, {"etas": etas, "poisson": poisson}, is_dated=False)
+    assert set(preferred(outcome)["model"]) == {model}
+    assert ("ran away" in outcome.summary) == (model == "etas")
+
+
+def test_a_sequence_that_outnumbers_the_rest_decides_the_model(run):
+    keys = {"horizon_days": 7, "simulations": 100, "cell_deg": 0.2}
+    _, outcome = run(ANALYSIS, with_sequence(0.2), **keys)
+    assert set(outcome.tables["forecast"]["model"]) == {"etas", "reasenberg_jones", "poisson"}
+    assert set(preferred(outcome)["model"]) == {"reasenberg_jones"}
+
+
+def test_a_swarm_that_builds_up_is_not_given_a_mainshock():
+    swarm = sequence(4)[1:].with_columns(time=pl.lit(MAINSHOCK) - (pl.col("time") - MAINSHOCK))
+    settings = running_sequence(select(swarm))
+    assert settings is None or settings.event is not None
+
+
+def test_deep_and_shallow_shocks_have_their_own_priors(run):
+    past = [
+        sequence(30, 5.0, a=-3.5 if deep else -1.7, longitude=10 + index % 7, seed=index).with_columns(
+            pl.col("time") - timedelta(200 * index), depth_km=100.0 if deep else 10.0
+        )
+        for index, deep in enumerate([True, False] * 24)
+    ]
+    priors = [
+        run(
+            ANALYSIS, pl.concat(past), event=str(day), at=MAINSHOCK + timedelta(1), models="reasenberg_jones"
+        )[1]
+        .tables["forecast_model"]
+        .row(0, named=True)
+        for day in (MAINSHOCK.date(), MAINSHOCK.date() - timedelta(200))
+    ]
+    assert [prior["regime"] for prior in priors] == ["learned"] * 2
+    assert [prior["a_prior"] for prior in priors] == pytest.approx([-3.5, -1.7], abs=0.3)
 
 
 def test_too_few_events_give_a_reason(run):
