@@ -126,9 +126,9 @@ def forecast(
 
     Example: quakehouse forecast --event 2018-02-06 --at 2018-02-07T16:00
     """
-    keys = {"horizon_days": horizon_days, "magnitudes": magnitudes, "radius_km": radius_km, "regime": regime}
+    keys: dict[str, Any] = {"horizon_days": horizon_days, "magnitudes": magnitudes, "radius_km": radius_km}
     scope: dict[str, Any] = {"at": at, "event": event, "catalog": catalog, "study": study, "name": name}
-    print(quakehouse.open(store).forecast(**scope, **keys, backtest=backtest or None))
+    print(quakehouse.open(store).forecast(**scope, **keys, regime=regime, backtest=backtest or None))
 
 
 @app.command()
@@ -223,8 +223,8 @@ def fetch(
     Example: quakehouse fetch usgs --start 2020-01-01 --box 119,21,123,26 --min-magnitude 4
     """
     limits: dict[str, Any] = {"box": box, "min_magnitude": min_magnitude, "max_magnitude": max_magnitude}
-    request = {"catalog": catalog, "start": start, "end": end, "format": format, "timeout": timeout} | limits
-    print(quakehouse.open(store).fetch(service, **request))
+    limits |= {"start": start, "end": end}
+    print(quakehouse.open(store).fetch(service, catalog=catalog, format=format, timeout=timeout, **limits))
 
 
 @app.command()

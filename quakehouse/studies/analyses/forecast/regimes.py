@@ -1,6 +1,7 @@
 """The published generic regimes of Reasenberg–Jones, as the USGS uses them (Page et al. 2016)."""
 
 import csv
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -15,4 +16,7 @@ GENERIC_PERSISTENCE = 0.8
 @cache
 def regimes() -> dict[str, Regime]:
     _, *rows = csv.reader(TABLE.read_text(encoding="utf-8").splitlines())
-    return {name: Regime(name, *map(float, [*values, GENERIC_PERSISTENCE])) for name, *values in rows}
+    return {
+        name: replace(Regime(name, *map(float, values)), persistence=GENERIC_PERSISTENCE)
+        for name, *values in rows
+    }

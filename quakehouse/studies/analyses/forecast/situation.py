@@ -84,7 +84,8 @@ def assess(
     region = region_of(past)
     complete = past.events.filter(pl.col("time") >= past.complete_start)
     mc = choose_mc(complete["magnitude"].to_numpy(), past.mc)
-    events = Events.of(*(complete[name].to_numpy() for name in ("time", *COLUMNS)), mc)
+    times, longitudes, latitudes, sizes = (complete[name].to_numpy() for name in ("time", *COLUMNS))
+    events = Events.of(times, longitudes, latitudes, sizes, mc)
     magnitudes = sorted(settings.magnitudes or _default_magnitudes(record, shock))
     if not at_least(magnitudes[0], record.mc):
         notes.append(

@@ -241,7 +241,8 @@ def test_deep_and_shallow_shocks_have_their_own_priors(run):
         for day in (MAINSHOCK.date(), MAINSHOCK.date() - timedelta(200))
     ]
     assert [prior["regime"] for prior in priors] == ["learned"] * 2
-    assert [prior["a_prior"] for prior in priors] == pytest.approx([-3.5, -1.7], abs=0.3)
+    # a goes with the catalog's own b, so what is learned is the count of M ≥ 2 after an M5.
+    assert [prior["a_prior"] + 3 * prior["b"] for prior in priors] == pytest.approx([-0.5, 1.3], abs=0.3)
 
 
 def test_too_few_events_give_a_reason(run):
