@@ -40,7 +40,7 @@ def etas_declustering(
     fit = fit_etas(sources, Region.around(east, north))
     links = np.arange(everything.size)
     if fit.triggers:
-        ancestry = trace_ancestry(fit, sources, everything, doubt=0.3)
+        ancestry = trace_ancestry(fit, sources, everything, doubt=0.2)
         chance = np.random.default_rng(seed).random(everything.size)
         triggered = (chance >= ancestry.background_probability) & (ancestry.likeliest >= 0)
         links[everything.rows[triggered]] = sources.rows[ancestry.likeliest[triggered]]

@@ -22,8 +22,6 @@ Singles = NDArray[np.float32]
 PAIRS_A_BATCH = 50_000
 RECENT_EVENTS = 16
 MAX_PAIRS_A_TARGET = 600
-# Few of a wide stratum's events lie at its nearest and newest corner, so its doubt is discounted.
-LENIENCE = 0.15
 
 
 @dataclass(frozen=True)
@@ -133,10 +131,7 @@ class PairSampler:
             if_far = parameters.rate(excess, newest, furthest) / most
             if_old = parameters.rate(excess, oldest, nearest) / most
             # Unequal magnitudes leave some doubt even in a stratum of one place and time.
-            split = (
-                count * most * (1.1 - if_far * if_old) * (if_far * if_old + 1e-12) ** LENIENCE
-                > allowed[target]
-            )
+            split = count * most * (1.1 - if_far * if_old) > allowed[target]
             budget -= single.size + np.count_nonzero(~split)
             if 2 * np.count_nonzero(split) > budget:
                 split[:] = False

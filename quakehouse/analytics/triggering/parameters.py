@@ -102,7 +102,9 @@ class Parameters:
         integrals = np.empty(m.shape)
         for exponent in np.unique(p):
             alike = p == exponent
-            integrals[alike] = _decay_integral(first[alike], last[alike], c[alike], exponent - 1, self.tau)
+            integrals[alike] = _decay_integral(
+                first[alike], last[alike], c[alike], float(exponent) - 1, self.tau
+            )
         return self.productivity(m) * integrals
 
     def branching_ratio(self, beta: float, max_excess: float = inf, days: float = inf) -> float:

@@ -18,8 +18,8 @@ from quakehouse.analytics.triggering.tree import Tree
 from quakehouse.errors import InputError, InsufficientData
 
 NEAREST = 48
-# A node is taken whole from this many of its radii away. The density then errs by about 1%.
-OPENING = 4.0
+# A node is taken whole from this many of its radii away. A density then errs by about 2%, or 0.5%.
+ROUGH_OPENING, OPENING = 4.0, 8.0
 POINTS_A_BATCH = 500
 
 
@@ -179,8 +179,8 @@ class Smoother:
 class KernelSums:
     """Sums of kernels at fixed points, with distant groups taken whole (Barnes and Hut 1986)."""
 
-    def __init__(self, centres: FloatArray, points: FloatArray) -> None:
-        self.tree = Tree.over(centres)
+    def __init__(self, centres: FloatArray, points: FloatArray, opening: float = OPENING) -> None:
+        self.tree, self.opening = Tree.over(centres), opening
         origin = self.tree.centres[1]
         self.centres = (centres - origin).T
         self.points = (points - origin).T
@@ -196,7 +196,7 @@ class KernelSums:
         point, node = batch, np.ones_like(batch)
         for level in range(tree.depth + 1):
             km2 = sum((self.balls[axis][node] - self.points[axis][point]) ** 2 for axis in range(3))
-            whole = km2 >= (OPENING * tree.radii[node]) ** 2
+            whole = km2 >= (self.opening * tree.radii[node]) ** 2
             found.append((point[whole], node[whole]))
             if level < tree.depth:
                 point, node = np.repeat(point[~whole], 2), (2 * node[~whole, None] + [0, 1]).ravel()

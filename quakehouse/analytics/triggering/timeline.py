@@ -19,7 +19,7 @@ from quakehouse.analytics.triggering.parameters import Parameters
 LOG_STEP = 0.5
 MOMENTS_A_BATCH = 1000
 # Where events are lost, the time to the next moment is cut at these shares of it.
-CUTS = np.append(0, np.geomspace(1e-6, 1, 16))
+CUTS = np.append(0, np.geomspace(1e-5, 1, 30))
 
 
 class Timeline(NamedTuple):
@@ -37,8 +37,8 @@ def follow(fit: EtasFit, sources: Events, moments: FloatArray) -> Timeline:
     _, first_of_kind, kind = np.unique(sources.bins, return_index=True, return_inverse=True)
     exponents, mixture = _exponentials(parameters, sources.excess[first_of_kind, None], days[-1] - days[0])
     strengths = parameters.productivity(sources.excess) * recording.sources.weights
-    # Each exponential stands for the lags about as long as its own life.
-    lags = np.minimum(1 / exponents, days[-1] - days[0])[:, None]
+    # Each exponential stands for its lags by their geometric mean.
+    lags = np.minimum(np.exp(-np.euler_gamma) / exponents, days[-1] - days[0])[:, None]
     beyond = parameters.beyond(sources.excess[first_of_kind, None, None], lags, fit.region.exit_radii_km**2)
 
     gaps = np.diff(days, append=days[-1])

@@ -63,7 +63,7 @@ def etas_fit(figure: Figure, counts: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Background earthquakes",
-    "Where earthquakes happen that no other has triggered, smoothed from the events before the held-out period.",
+    "Where earthquakes happen that no other has triggered, smoothed from those before the held-out period.",
     """
     SELECT longitude, latitude, cell_deg, rate_per_year FROM etas_background
     WHERE study = $study ORDER BY latitude, longitude
@@ -129,8 +129,9 @@ SECTION.table(
     "The scores",
     "Log-likelihood an event, in days and km². Only the total ranks the models.",
     """
-    SELECT CASE model WHEN 'etas' THEN 'ETAS' WHEN 'smoothed' THEN 'Smoothed Poisson' ELSE 'Uniform Poisson' END
-            AS "Model", n AS "Events", round(expected)::BIGINT AS "Expected",
+    SELECT CASE model WHEN 'etas' THEN 'ETAS' WHEN 'smoothed' THEN 'Smoothed Poisson'
+            ELSE 'Uniform Poisson' END AS "Model",
+        n AS "Events", round(expected)::BIGINT AS "Expected",
         printf('%.3f', temporal) AS "Temporal", printf('%.3f', spatial) AS "Spatial",
         printf('%.3f', total) AS "Total"
     FROM etas_score WHERE study = $study ORDER BY total DESC

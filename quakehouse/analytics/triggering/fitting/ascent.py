@@ -20,7 +20,7 @@ class Round(NamedTuple):
     redraws: int  # Of a smoothed background.
 
 
-ROUGH, FAIR, FINE = Round(10, 1, 2), Round(0.5, 0.1, 3), Round(0.015, 0.002, 1)
+ROUGH, FAIR, FINE = Round(30, 1, 2), Round(1, 0.1, 3), Round(0.04, 0.002, 1)
 # The log-likelihood that the kernel's refinements must gain: half the 0.1% point of χ² with 4 degrees.
 LEAST_REFINEMENT_GAIN = 9.2
 
@@ -32,8 +32,8 @@ def ascend(
     first: int,
     search: BackgroundSearch | None,
     rng: np.random.Generator,
-) -> tuple[Height, bool, Coordinates]:
-    """The top, whether it was reached, and the coordinates, less any refinements that the data don't need."""
+) -> tuple[Height, bool, Likelihood]:
+    """The top, whether it was reached, and the likelihood, less any refinements that the data don't need."""
     plain = replace(coordinates, refined=False)
     sampler = PairSampler(sources, sources.take(slice(first, None)))
     lead_in = (
@@ -77,4 +77,4 @@ def ascend(
             if higher.value - top.value > LEAST_REFINEMENT_GAIN and pinned < 2:
                 likelihood, top, point = freer, higher, higher.point
         parameters, rates = plain.parameters(point), top.background + top.triggered
-    return top, converged, likelihood.coordinates
+    return top, converged, likelihood

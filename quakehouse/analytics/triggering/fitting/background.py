@@ -10,7 +10,7 @@ from scipy.optimize import minimize_scalar
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.events import Events
 from quakehouse.analytics.triggering.region import Region
-from quakehouse.analytics.triggering.smoothing import KernelSums, SmoothedSeismicity, Smoother
+from quakehouse.analytics.triggering.smoothing import ROUGH_OPENING, KernelSums, SmoothedSeismicity, Smoother
 
 # A bandwidth is one of these multiples of the distance within which the neighbours weigh this much.
 NEIGHBOURS = 8
@@ -30,7 +30,7 @@ class BackgroundSearch:
         for held_out in (np.arange(first), *np.array_split(np.arange(first, events.size), STRETCHES)):
             if held_out.size:
                 others = np.delete(np.arange(events.size), held_out)
-                sums = KernelSums(events.positions[others], events.positions[held_out])
+                sums = KernelSums(events.positions[others], events.positions[held_out], ROUGH_OPENING)
                 self.stretches.append((others, self.smoother.of(others), sums))
         self.even, self.choice = 1 / region.area_km2, SCALES.index(0.25)
         self.density = np.full(events.size, self.even)  # At each event, from the other stretches.

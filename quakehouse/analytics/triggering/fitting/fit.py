@@ -1,7 +1,6 @@
 """From events to a fitted model, with no starting values."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -14,8 +13,8 @@ from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
 from quakehouse.analytics.triggering.fitting.bfgs import covariance
 from quakehouse.analytics.triggering.fitting.coordinates import MU, NAMES, Coordinates
 from quakehouse.analytics.triggering.fitting.exposure import Exposure
+from quakehouse.analytics.triggering.fitting.uncertainty import draw_parameters
 from quakehouse.analytics.triggering.model import EtasFit
-from quakehouse.analytics.triggering.parameters import Parameters
 from quakehouse.analytics.triggering.region import Region
 from quakehouse.analytics.triggering.smoothing import SmoothedSeismicity
 from quakehouse.errors import InputError, InsufficientData
@@ -27,7 +26,6 @@ LEAD_SHARE = 0.1
 # The gain in log-likelihood that triggering must bring: the 0.1% point of χ² with 10 degrees, halved.
 LEAST_GAIN = 15.0
 MAGNITUDE_MARGIN = 0.5
-DRAWS = 40
 
 
 def fit_etas(
@@ -67,7 +65,8 @@ def fit_etas(
     search = BackgroundSearch(sources, region, first) if smoothed else None
     density = np.full(targets.size, 1 / area) if search is None else search.density[first:]
     untriggered = np.log(density * targets.size / exposure.background_days).sum() - targets.size
-    top, converged, coordinates = ascend(coordinates, exposure, recording.sources, first, search, rng)
+    top, converged, likelihood = ascend(coordinates, exposure, recording.sources, first, search, rng)
+    coordinates = likelihood.coordinates
 
     triggers = bool(top.value - untriggered > LEAST_GAIN)
     free = coordinates.inside(top.point)
@@ -86,7 +85,7 @@ def fit_etas(
         log_likelihood=top.value + float(np.log(recording.share(targets.days)).sum()),
         errors=coordinates.errors(top.point, spread),
         at_bounds=tuple(at_bounds.tolist()),
-        draws=_draws(coordinates, exposure, top.point, spread, rng),
+        draws=draw_parameters(likelihood, top, spread, rng),
         triggers=triggers,
         converged=converged,
         fitted_rows=sources.rows if smoothed else sources.rows[:0],
@@ -123,25 +122,3 @@ def require_events(count: int, mc: float) -> None:
         raise InsufficientData(
             f"ETAS needs {MIN_EVENTS} events of M ≥ {mc:g} in the fitted period and region, and has {count}."
         )
-
-
-def _draws(
-    coordinates: Coordinates,
-    exposure: Exposure,
-    point: FloatArray,
-    spread: FloatArray,
-    rng: np.random.Generator,
-) -> tuple[Parameters, ...]:
-    """Parameters from the normal law of the estimate, in opposite pairs."""
-    values, vectors = np.linalg.eigh(spread)
-    offsets = rng.standard_normal((DRAWS // 2, point.size)) @ (vectors * np.sqrt(np.abs(values))).T
-    expected, slope = exposure.expected(coordinates.parameters(point), coordinates.span_days)
-    drawn = []
-    for offset in (*offsets, *-offsets):
-        parameters = coordinates.parameters(np.clip(point + offset, coordinates.lower, coordinates.upper))
-        # The data fix the number of offspring, along a curved ridge that a normal law leaves. Go back to it.
-        found = exposure.expected(parameters, coordinates.span_days)[0]
-        change = np.clip(slope @ offset / max(expected, 1e-300), -1, 1)
-        excess = float(np.log10(max(found, 1e-300) / max(expected, 1e-300) / np.exp(change)))
-        drawn.append(replace(parameters, log10_k0=parameters.log10_k0 - excess))
-    return tuple(drawn)
