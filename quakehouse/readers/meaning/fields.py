@@ -8,7 +8,7 @@ import polars as pl
 
 from quakehouse.errors import InputError
 from quakehouse.readers.cells import listed, own_columns, sample_of
-from quakehouse.readers.meaning.dialects import DIALECTS, Dialect, find_dialect
+from quakehouse.readers.meaning.dialects import Dialect, find_dialect
 from quakehouse.readers.meaning.event_types import names_earthquake, names_non_earthquake
 from quakehouse.readers.meaning.headers import NAMES, key, meaning
 from quakehouse.readers.meaning.numbers import parse_numbers
@@ -16,8 +16,6 @@ from quakehouse.readers.meaning.other_tables import not_found, refuse_projected
 from quakehouse.readers.meaning.senses import SIDES, counts_backwards
 from quakehouse.readers.meaning.time.clock_details import find_details
 from quakehouse.readers.meaning.time.column_choice import TIME_FIELDS, choose_time_columns
-
-__all__ = ["DIALECTS", "Fields", "check_columns", "choose_fields"]
 
 FIELDS = [field for field in NAMES if field not in ("status", "place")]
 SIMPLE_FIELDS = [field for field in FIELDS if field not in (*TIME_FIELDS, "timezone")]
