@@ -147,6 +147,7 @@ PAST_A_LIMIT = {
     "tar": tar_of_a_sparse_file,
     "mat": lambda: matlab({"a": np.zeros((500_000, 10))}, do_compression=True),
     "event": lambda: BYTES["pyrocko"] + b"a = 1\n" * 100_001,
+    "solutions": lambda: BYTES["nlloc_hyp"] + b"QUALITY\n" * 100_001,
     "nordic line": lambda: BYTES["nordic"] + b"x" * 2_000_000,
     "scml elements": lambda: b"<seiscomp>" + b"<a>" * 100_000,
     "line": lambda: BYTES["delimited"] + b"x" * 2_000_000,

@@ -1,6 +1,7 @@
 """Formats that give each event several lines. The few that matter are sifted from the picks in bulk."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 import polars as pl
 
@@ -17,6 +18,8 @@ Values = dict[str, str | None]
 
 EVENT = "event"  # The number of the first line of a line's event.
 IS_OPEN = "is_open"  # Whether nothing ends the line.
+# Small blocks reuse their memory. Few of their lines are left, and each frame has a fixed cost.
+BLOCK_BYTES, BLOCKS_IN_FRAME = 1 << 21, 16
 FIELDS = ("latitude", "longitude", "depth", "magnitude", "magnitude_type", "event_type")
 
 
@@ -45,25 +48,34 @@ def event_frames(
     """`grouped` in bulk: frames of whole events' lines, with `text`, LINE, EVENT and IS_OPEN."""
     first_line = pl.when(starts_event).then(LINE).forward_fill().fill_null(pl.col(LINE).first())
     held: list[pl.DataFrame] = []
-    for block in blocks(source, options.encoding, table.warnings):
-        new = block.lines().filter(wanted).with_columns((pl.col(LINE) == block.open_line).alias(IS_OPEN))
-        if new.is_empty():
+    sifted = (
+        block.lines().filter(wanted).with_columns((pl.col(LINE) == block.open_line).alias(IS_OPEN))
+        for block in blocks(source, options.encoding, table.warnings, BLOCK_BYTES)
+    )
+    while pieces := list(islice(sifted, BLOCKS_IN_FRAME)):
+        if (new := pl.concat(pieces, rechunk=True)).is_empty():
             continue
         if held and not (is_last := held[0][EVENT] == held[0][EVENT][-1]).all():  # The last may go on.
             yield held[0].filter(~is_last)
             held = [held[0].filter(is_last)]
         held = [pl.concat([*held, new], how="diagonal").with_columns(first_line.alias(EVENT))]
-        _check_length(*held[0][EVENT].value_counts(sort=True).row(0))
+        count, first = held[0][EVENT].rle().struct.unnest().top_k(1, by="len").row(0)
+        _check_length(first, count)
     yield from held
 
 
 def one_row_each(lines: pl.DataFrame, **kinds: pl.Expr) -> pl.DataFrame:
     """For each event its LINE, its first line as `text`, and by name its first line of each kind, or null."""
-    events = lines.filter(pl.col(LINE) == pl.col(EVENT)).select(LINE, "text")
-    for name, is_of_kind in kinds.items():
-        found = lines.filter(is_of_kind).filter(pl.col(EVENT).is_first_distinct())
-        events = beside(events, found.select(EVENT, TEXT.alias(name)))
-    return events
+    is_first = pl.col(LINE) == pl.col(EVENT)
+
+    def first_of(kind: pl.Expr) -> pl.Expr:
+        next_one = pl.when(kind).then(pl.int_range(pl.len())).backward_fill().filter(is_first)
+        is_own = pl.col(EVENT).gather(next_one) == pl.col(EVENT).filter(is_first)
+        return TEXT.gather(pl.when(is_own).then(next_one))
+
+    return lines.select(
+        pl.col(LINE, "text").filter(is_first), **{name: first_of(kind) for name, kind in kinds.items()}
+    )
 
 
 def beside(events: pl.DataFrame, more: pl.DataFrame) -> pl.DataFrame:

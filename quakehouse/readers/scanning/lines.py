@@ -10,7 +10,7 @@ from quakehouse.errors import InputError
 from quakehouse.readers.cells import CUT_SHORT, EXTRA_SEPARATOR, LINE, numbered
 from quakehouse.readers.limits import MAX_LINE_BYTES
 from quakehouse.readers.scanning.decoding import decode
-from quakehouse.readers.scanning.sources import Source
+from quakehouse.readers.scanning.sources import CHUNK_BYTES, Source
 
 MAX_LINES_IN_CELL = 50
 
@@ -40,9 +40,11 @@ class Block:
         return plain.lines().filter(pl.col("text").str.contains(r"^\s*[^\s#%`]"))
 
 
-def blocks(source: Source, encoding: str | None, warnings: list[str]) -> Iterator[Block]:
+def blocks(
+    source: Source, encoding: str | None, warnings: list[str], size: int = CHUNK_BYTES
+) -> Iterator[Block]:
     pending, first_line = "", 1
-    for piece in decode(source.chunks(), encoding, warnings):
+    for piece in decode(source.chunks(size), encoding, warnings):
         # The piece before is only cut now, so that a small file is one block even with no final line end.
         if piece and (end := _last_row_end(pending)):
             yield (block := Block(pending[:end], first_line))

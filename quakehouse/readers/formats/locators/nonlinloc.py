@@ -56,8 +56,8 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def _after(line: str, key: str) -> pl.Expr:
-    rest = pl.col(line).str.splitn(f" {key} ", 2).struct.field("field_1")
-    return rest.str.strip_chars_start().str.splitn(" ", 2).struct.field("field_0")
+    start = pl.col(line).str.find(f" {key} ", literal=True) + len(key) + 2
+    return pl.col(line).str.slice(start, 24).str.strip_chars_start(" ").str.splitn(" ", 2).struct[0]
 
 
 def _events(events: pl.DataFrame, is_located: pl.Expr) -> pl.DataFrame:

@@ -61,6 +61,7 @@ def read(source: Source, options: ReadOptions) -> Table:
     starts_event = is_blank.shift(1) | (is_hypocentre & (KIND.shift(1) == "7"))
     wanted = TEXT.str.contains(DATE) | KIND.is_in(["1", "I", "7"]) | is_blank | is_blank.shift(1)
     if _is_compact(source.preview):
+        wanted = pl.lit(True)
         # A line with the time of the one before, and no position, holds more magnitudes.
         goes_on = (columns(1, 20) == columns(1, 20).shift(1)) & cell(24, 38).is_null()
         starts_event |= (is_hypocentre | KIND.is_in(["1", ""])) & ~goes_on
