@@ -48,7 +48,7 @@ def lower_at_depth(rng: np.random.Generator) -> pl.DataFrame:
 
 
 SCENARIOS: dict[str, tuple[Simulator, tuple[float, float] | None]] = {
-    **{f"One b. {name}": (partial(uniform, **flaws), SIZE) for name, flaws in FLAWS.items()},
+    **{f"One b. {name}": (partial(uniform, **flaws), SIZE) for name, flaws in FLAWS.items() if flaws},
     "One b. Mc rises by 0.8 with depth": (deaf_at_depth, SIZE),
     "One b. All four flaws": (partial(uniform, **COMBINED), None),
     "b is 1.0 above 15 km and 0.8 below. Blind time": (lower_at_depth, POWER),

@@ -18,6 +18,7 @@ from benchmarks.calibration.flawed import (
 )
 from benchmarks.calibration.rates import Rate
 from quakehouse.analytics.etas import simulate_etas
+from quakehouse.analytics.geometry import Box
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.studies.analyses.rate_change import ANALYSIS
 
@@ -56,13 +57,13 @@ def new_source(rng: np.random.Generator) -> pl.DataFrame:
         "start": SPLIT,
         "years": 8.0,
         "faults": (),
-        "box": clustered_model().box._make((-21.6, -29.5, -21.5, -29.4)),
+        "box": Box(-21.6, -29.5, -21.5, -29.4),
     }
     return pl.concat([steady(rng, **BLIND_TIME), steady(rng, 0.02, **field)])
 
 
 SCENARIOS: dict[str, tuple[Simulator, tuple[float, float] | None]] = {
-    **{f"Steady. {name}": (partial(steady, **flaws), SIZE) for name, flaws in FLAWS.items()},
+    **{f"Steady. {name}": (partial(steady, **flaws), SIZE) for name, flaws in FLAWS.items() if flaws},
     "Steady. All four flaws": (partial(steady, **COMBINED), None),
     "Steady. The network improves at the date": (better_network, SIZE),
     "Steady. Magnitudes shift by 0.3 at the date": (shifted_scale, SIZE),
@@ -78,19 +79,22 @@ def measure(catalogs: int, seed: int = 0) -> list[Rate]:
 def findings(scenario: str, catalogs: int, seed: int) -> list[Rate]:
     """As published is |β| > 1.96 for the whole area, on the declustered catalog from Mc up."""
     (simulate, target), rng = SCENARIOS[scenario], task_generator(seed, "rate_change", scenario)
+    # A flaw that knows no date gets only the search, which is the harder test.
+    knows_no_date = isinstance(simulate, partial) and "detection_fall" not in simulate.keywords
+    splits = {"searched": None} if knows_no_date else {"searched": None, "stated": SPLIT}
     results, covered = [], []
     for _ in range(catalogs):
         selection = select_all(simulate(rng))
-        stated, searched = (analyse(ANALYSIS, selection, split=split) for split in (SPLIT, None))
-        for outcome in (stated, searched):
+        for split in splits.values():
+            outcome = analyse(ANALYSIS, selection, split=split)
             beta = outcome.tables["rate_change"].filter(magnitude=pl.col("mc"))["beta"].item()
             results.append((bool(verdict(outcome, "rate_changes")), abs(beta) > 1.96))
-        row = stated.tables["rate_change"].filter("preferred").row(0, named=True)
+        row = outcome.tables["rate_change"].filter("preferred").row(0, named=True)
         covered.append((row["ratio_low"] or 0) <= 2 <= (row["ratio_high"] or 0))
-    shares = np.reshape(results, (catalogs, 2, 2)).mean(axis=0).tolist()
+    shares = np.reshape(results, (catalogs, -1, 2)).mean(axis=0).tolist()
     rates = [
         Rate(f"rate_changes, date {how}", scenario, catalogs, ours, target, published)
-        for how, (ours, published) in zip(("stated", "searched"), shares, strict=True)
+        for how, (ours, published) in zip(splits, shares, strict=True)
     ]
     if simulate is doubled:
         rates.append(

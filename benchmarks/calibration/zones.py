@@ -58,7 +58,7 @@ def in_zone(events: pl.DataFrame) -> pl.DataFrame:
 
 def measure(catalogs: int, seed: int = 0) -> list[Rate]:
     catalogs = min(catalogs, MAX_CATALOGS)
-    rates = [rate for name, flaws in FLAWS.items() for rate in laws(name, flaws, catalogs, seed)]
+    rates = [rate for name, flaws in FLAWS.items() if flaws for rate in laws(name, flaws, catalogs, seed)]
     rates += [replace(rate, target=None) for rate in laws("All four flaws", COMBINED, catalogs, seed)]
     return [*rates, sparse_edge(catalogs, seed), *ends(catalogs, seed)]
 
