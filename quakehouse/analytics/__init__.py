@@ -32,6 +32,11 @@ _NAMES_BY_MODULE = {
     "hazard": ("fit_zone", "safe_table", "kijko_sellevoll", "stepp_curves"),
     "profile": ("b_by_depth", "b_in_section", "project_on_line", "fixed_depths"),
     "rate_change": ("find_rate_change", "beta_statistic", "habermann_z"),
+    "forecasting": (
+        *("Aftershocks", "Regime", "reasenberg_jones", "learn_regime", "number_test", "spatial_test"),
+        *("magnitude_test", "likelihood_test", "catalog_number_test", "catalog_share_test"),
+        *("paired_t_test", "reliability_table"),
+    ),
     "omori": ("fit_omori",),
     "pattern_informatics": ("pi_map", "score_map", "alarm_curves", "target_gains", "skill_gain"),
     "ttf": ("select_mainshocks", "fit_release", "calibrate", "FailureSearch", "acceleration_test"),

@@ -39,7 +39,7 @@ def test_the_demo_recovers_its_simulated_truth(store, monkeypatch, tmp_path):
     assert "simulated earthquakes" in outcome.stdout and "(simulated)" in str(store.status())
     assert_every_table_is_filled(store)
     assert store.sql(PREFERRED_B).item() == pytest.approx(EtasModel().b, abs=0.03)
-    assert 2.3 <= store.sql("SELECT mc FROM studies").item() <= 2.7
+    assert 2.3 <= store.sql("SELECT mc FROM studies WHERE study = 'simulated'").item() <= 2.7
     false_alarms = "FROM findings WHERE supported AND claim IN ('b_varies', 'release_accelerates')"
     assert store.sql(false_alarms).is_empty()
     assert "simulated" in (tmp_path / "report.html").read_text(encoding="utf-8")

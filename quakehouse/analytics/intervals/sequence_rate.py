@@ -5,6 +5,7 @@ largest sequences are used, and the bend is left unknown.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,7 +19,8 @@ from quakehouse.errors import InputError
 
 SEQUENCE_DAYS = 30.0
 LEAST_REACH_KM = 100.0
-DRAWS = 4000
+SHARES = (np.arange(4000) + 0.5) / 4000
+OUTNUMBERING, COUNTED_EVERY = 1.5, 3
 B_VALUES, B_PRIOR = np.arange(0.3, 2.5, 0.04), (1.0, 0.25)
 CORNERS_ABOVE_BASE = np.arange(0.0, 4.01, 0.1)
 # Reasenberg and Jones's law for an average sequence: about a third of M6.6 shocks have an M5 on days 1 to 8.
@@ -86,18 +88,14 @@ def sequence_chance(
             "Give a record and a horizon above zero, and a magnitude of at least base_magnitude."
         )
     excess = as_floats(largest)[at_least(largest, base_magnitude)] - base_magnitude
-    generator, shares = np.random.default_rng(rng), (np.arange(DRAWS) + 0.5) / DRAWS
-    rates = gammaincinv(excess.size + 0.5, shares) / years
-    if magnitude > base_magnitude + TOLERANCE:
-        b, corner = (grid.ravel()[:, None] for grid in np.meshgrid(B_VALUES, CORNERS_ABOVE_BASE))
-        levels, counts = np.unique(excess, return_counts=True)
-        lower, upper = (_log_survival(edge, b, corner) for edge in (levels, levels + step))
-        log_likelihood = (lower + np.log(-np.expm1(upper - lower))) @ counts
-        weights = softmax(log_likelihood - 0.5 * ((b[:, 0] - B_PRIOR[0]) / B_PRIOR[1]) ** 2)
-        drawn = generator.permutation(
-            np.minimum(np.searchsorted(np.cumsum(weights), shares), weights.size - 1)
-        )
-        rates *= np.exp(_log_survival(magnitude - base_magnitude, b[drawn, 0], corner[drawn, 0]))
+    generator, rise = np.random.default_rng(rng), magnitude - base_magnitude
+    rates = _unit_gammas(excess.size) / years
+    if rise > TOLERANCE:
+        b, corner = generator.permutation(_laws(tuple(excess), step)).T
+        rates *= np.exp(_log_survival(rise, b, corner))
+        # The largest earthquakes can outnumber any such law, so their own count has a say.
+        if (seen := int(at_least(excess, rise).sum())) > OUTNUMBERING * rates.mean() * years:
+            rates[1::COUNTED_EVERY] = _unit_gammas(seen)[1::COUNTED_EVERY] / years
     chances = -np.expm1(-rates * horizon_years)
     low, high = np.quantile(chances, [0.025, 0.975])
     # Far above the data the mean hangs on a few draws, and could leave the interval.
@@ -114,6 +112,23 @@ def pending_aftershocks(
     recent = (ago <= RECENT_DAYS) & (size >= magnitude - 1)
     counts = GENERIC_AFTERSHOCKS.count(ago[recent], ago[recent] + horizon_years * DAYS_PER_YEAR)
     return float(counts @ 10 ** (size[recent] - magnitude))
+
+
+@lru_cache(maxsize=64)
+def _unit_gammas(count: int) -> FloatArray:
+    """Evenly spaced quantiles of a Poisson mean, given its count and Jeffreys' prior."""
+    return gammaincinv(count + 0.5, SHARES)
+
+
+@lru_cache(maxsize=16)
+def _laws(excess: tuple[float, ...], step: float) -> FloatArray:
+    """Rows of b and corner, each as often as the sequences' magnitudes make it likely."""
+    b, corner = (grid.ravel()[:, None] for grid in np.meshgrid(B_VALUES, CORNERS_ABOVE_BASE))
+    levels, counts = np.unique(excess, return_counts=True)
+    lower, upper = (_log_survival(edge, b, corner) for edge in (levels, levels + step))
+    log_likelihood = (lower + np.log(-np.expm1(upper - lower))) @ counts
+    weights = softmax(log_likelihood - 0.5 * ((b[:, 0] - B_PRIOR[0]) / B_PRIOR[1]) ** 2)
+    return np.hstack([b, corner])[np.minimum(np.searchsorted(np.cumsum(weights), SHARES), weights.size - 1)]
 
 
 def _log_survival(excess: ArrayLike, b: FloatArray, corner: FloatArray) -> FloatArray:

@@ -111,10 +111,9 @@ def _completeness(selection: Selection) -> tuple[pl.DataFrame, pl.DataFrame]:
 
 
 def _stored(table: pl.DataFrame, lapses: pl.DataFrame) -> Outcome:
-    notes = [
-        f"From {start:%Y-%m-%d} to {end:%Y-%m-%d}, Mc is {mc}; so short a lapse doesn't set the default."
-        for start, end, mc in lapses.filter(cause="bad_period")["start_time", "end_time", "magnitude"].rows()
-    ]
+    bad = lapses.filter(cause="bad_period")["start_time", "magnitude"].rows()
+    listed = ", ".join(f"{mc} from {start:%Y-%m-%d}" for start, mc in bad)
+    notes = [f"Mc is higher in lapses too short to set the default: {listed}."] if bad else []
     return Outcome({"completeness": table, "completeness_lapse": lapses}, notes)
 
 
