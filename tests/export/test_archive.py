@@ -38,6 +38,11 @@ def filled(tmp_path_factory):
     return store
 
 
+@pytest.fixture
+def absent(tmp_path):
+    return quakehouse.open(tmp_path / "restored.duckdb")
+
+
 def everything(store):
     listing = """
         SELECT schema_name, table_name,
@@ -67,21 +72,21 @@ def test_other_tools_read_the_export(filled, tmp_path):
         assert events.group_by("catalog", "year").len().sort("catalog", "year").rows() == expected
 
 
-def test_a_restored_store_equals_the_first(filled, store, tmp_path):
+def test_a_restored_store_equals_the_first(filled, absent, tmp_path):
     filled.export(tmp_path / "out [1]")
-    assert invoke(store, "restore", tmp_path / "out [1]").exit_code == 0
-    assert everything(store) == everything(filled)
-    assert not any(run.recomputed for run in store.refresh("default", "quick").runs)
+    assert invoke(absent, "restore", tmp_path / "out [1]").exit_code == 0
+    assert everything(absent) == everything(filled)
+    assert not any(run.recomputed for run in absent.refresh("default", "quick").runs)
     with pytest.raises(StoreError, match="exists already"):
-        store.restore(tmp_path / "out [1]")
+        absent.restore(tmp_path / "out [1]")
 
 
-def test_an_export_of_an_earlier_format_is_migrated(filled, store, tmp_path, monkeypatch):
+def test_an_export_of_an_earlier_format_is_migrated(filled, absent, tmp_path, monkeypatch):
     filled.export(tmp_path / "out")
     step = lambda connection: connection.execute("ALTER TABLE catalogs ADD COLUMN agency VARCHAR DEFAULT 'x'")  # noqa: E731
     monkeypatch.setattr(migrations, "MIGRATIONS", [*migrations.MIGRATIONS, step])
-    store.restore(tmp_path / "out")
-    assert store.sql("SELECT DISTINCT agency FROM catalogs").item() == "x"
+    absent.restore(tmp_path / "out")
+    assert absent.sql("SELECT DISTINCT agency FROM catalogs").item() == "x"
 
 
 def test_a_second_export_replaces_the_first_and_spares_other_files(filled, store, tmp_path):
@@ -96,20 +101,20 @@ def test_a_second_export_replaces_the_first_and_spares_other_files(filled, store
         store.export(folder)
 
 
-def test_a_changed_export_is_refused(filled, store, tmp_path):
+def test_a_changed_export_is_refused(filled, absent, tmp_path):
     folder = tmp_path / "out"
     filled.export(folder)
     (tmp_path / "private.csv").write_text("a\n1\n")
     with (folder / "schema.sql").open("a") as file:
         file.write(f"CREATE TABLE taken AS FROM '{tmp_path / 'private.csv'}';")
     with pytest.raises(InputError, match="has changed"):
-        store.restore(folder)
+        absent.restore(folder)
     manifest = json.loads((folder / "manifest.json").read_text())
     manifest["sha256"]["schema.sql"] = digest(folder / "schema.sql")
     (folder / "manifest.json").write_text(json.dumps(manifest))
     with pytest.raises(InputError, match="can't be restored"):
-        store.restore(folder)
-    assert not store.path.exists()
+        absent.restore(folder)
+    assert not absent.path.exists()
 
 
 def test_catalogs_that_differ_in_case_get_folders_that_differ_on_any_disk(store, tmp_path):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from datetime import datetime
 
 import polars as pl
@@ -35,7 +36,7 @@ def awkward(tmp_path_factory):
 
 def assert_round_trips(first, second, path, kept):
     """One write stores every format, each as a catalog."""
-    with second._file.write(create=True) as connection:
+    with second._file.write() as connection:
         for format in kept:
             exported = first.export(path / format, format=format, catalog="default")
             store_files(connection, read_sources(exported), format)
@@ -70,8 +71,9 @@ def test_round_trip(awkward, store, tmp_path):
     ],
 )
 def test_round_trip_of_real_files(shared, store, tmp_path, name):
+    second = quakehouse.open(shutil.copy(store.path, tmp_path / "second.duckdb"))
     store.ingest(shared / "formats" / name)
-    assert_round_trips(store, quakehouse.open(tmp_path / "second.duckdb"), tmp_path, KEPT)
+    assert_round_trips(store, second, tmp_path, KEPT)
 
 
 @pytest.mark.parametrize("format", ["csv", "hmtk"])

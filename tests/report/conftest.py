@@ -8,6 +8,7 @@ import pytest
 import quakehouse
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.seeds import task_generator
+from tests.warehouse.conftest import empty_store_path, store  # noqa: F401  Copying a store is quicker.
 
 STUDY = "<img src=x onerror=alert(1)> $\\oops$ 'quoted' 台灣"
 REGION = "</p><script>alert(2)</script>"
@@ -44,13 +45,13 @@ EVERYTHING = {
 
 @pytest.fixture(scope="session")
 def full_store(tmp_path_factory):
-    store = quakehouse.open(tmp_path_factory.mktemp("report") / "quakes.duckdb")
+    full = quakehouse.open(tmp_path_factory.mktemp("report") / "quakes.duckdb")
     events = simulate_etas(EtasModel(years=12, background_per_day=3), task_generator(0, "report"))
-    store.ingest(events)
-    store.sql("UPDATE catalogs SET simulated = true", write=True)
-    store.sql("INSERT INTO regions VALUES (?, -30, -40, -10, -20, NULL)", [REGION], write=True)
-    assert not store.refresh({"name": STUDY, **EVERYTHING}).failed
-    return store
+    full.ingest(events)
+    full.sql("UPDATE catalogs SET simulated = true", write=True)
+    full.sql("INSERT INTO regions VALUES (?, -30, -40, -10, -20, NULL)", [REGION], write=True)
+    assert not full.refresh({"name": STUDY, **EVERYTHING}).failed
+    return full
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,10 @@
-"""Readers, writers and other programs, each in a process of its own."""
+"""Readers, writers and other programs, in separate processes."""
 
 import duckdb
 import pytest
 
 from quakehouse.errors import StoreError
-from tests.support import COMMAND, run_process
+from tests.support import COMMAND, invoke
 
 OVERALL_N = "SELECT max(n) FROM b_value"
 
@@ -12,7 +12,7 @@ OVERALL_N = "SELECT max(n) FROM b_value"
 @pytest.mark.parametrize("point", ["computing", "before-checkpoint"])
 def test_a_query_during_a_refresh_sees_the_last_complete_state(store, held_at, foreign, point):
     finish = held_at(point, "refresh", "quick")
-    assert run_process(store, "sql", OVERALL_N, "--format", "csv").stdout.split()[1] == "600"
+    assert invoke(store, "sql", OVERALL_N, "--format", "csv").stdout.split()[1] == "600"
     assert foreign("read")[1](OVERALL_N) == "[(600,)]"
     assert finish()[0] == 0
     assert store.sql(OVERALL_N).item() == 620
@@ -20,7 +20,7 @@ def test_a_query_during_a_refresh_sees_the_last_complete_state(store, held_at, f
 
 def test_an_open_read_only_connection_blocks_nothing(store, foreign):
     _, ask = foreign("read")
-    assert run_process(store, "refresh", "quick").returncode == 0
+    assert invoke(store, "refresh", "quick").exit_code == 0
     assert ask(OVERALL_N) == "[(600,)]"
     assert store.sql(OVERALL_N).item() == 620
 
@@ -44,8 +44,8 @@ def test_a_foreign_writer_is_named_and_its_changes_are_kept(store, foreign):
     process, ask = foreign("write")
     ask("CREATE TABLE theirs AS SELECT 42")
     for command in (["ingest", "more.csv"], ["refresh"], ["sql", "select 1"]):
-        refused = run_process(store, *command)
-        assert refused.returncode == 1
+        refused = invoke(store, *command)
+        assert refused.exit_code == 1
         assert f"process {process.pid}" in refused.stderr and "read_only=True" in refused.stderr
     process.kill()  # Its table is still only in its write-ahead log.
     process.wait()
