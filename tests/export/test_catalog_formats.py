@@ -122,7 +122,7 @@ def test_a_study_a_declustered_catalog_and_a_query(store, tmp_path):
         ({"query": "SELECT 1"}, "no column event_id"),
         ({"query": "FROM events WHERE false"}, "nothing to export"),
         ({"query": "FROM evnts"}, "evnts"),
-        ({"format": "csep"}, "no PI map"),
+        ({"format": "csep"}, "no forecast or PI map"),
     ],
 )
 def test_a_mistake_writes_nothing(awkward, tmp_path, options, message):
