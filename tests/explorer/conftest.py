@@ -41,7 +41,7 @@ def explored(tmp_path_factory):
     features = [{"type": "Feature", "properties": {"name": k}, "geometry": v} for k, v in geometries.items()]
     (folder / "shapes.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     store.load(folder / "shapes.geojson")
-    store.refresh({"name": "mapped", "catalog": "default", "maps": {"cell_deg": 0.25}})
+    store.refresh({"name": "mapped", "catalog": "default", "maps": {"cell_deg": 0.25, "simulations": 99}})
     return store
 
 

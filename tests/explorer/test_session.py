@@ -81,7 +81,8 @@ def test_a_store_of_an_earlier_format_is_shown_without_being_migrated(tmp_path):
 def test_each_map_of_a_study_is_drawn_where_its_cells_lie(store):
     store.ingest(poisson_catalog(1500, years=8))
     store.refresh(
-        PI_STUDY | {"maps": {"cell_deg": 0.5}, "forecast": {"models": "poisson", "horizon_days": 7}}
+        PI_STUDY
+        | {"maps": {"cell_deg": 0.5, "simulations": 39}, "forecast": {"models": "poisson", "horizon_days": 7}}
     )
     ask, document = open_session(store)
     names = ask()["lists"]["maps"]
