@@ -28,6 +28,16 @@ from quakehouse.warehouse.storage.store_file import StoreFile
 MAX_TABLE_ROWS = 40
 OPENING_MAP = "epicentres"
 MORE_CRITERIA = ("magnitude_type", "decluster")
+# These views are slow and are read again and again, so a study's rows stand in for them under the same name.
+STAND_INS = {
+    "earthquakes_by_study": """
+        SELECT study, record_id, time, latitude, longitude, depth_km, magnitude, magnitude_type
+        FROM quakehouse_store.main.earthquakes_by_study WHERE study = $study
+    """,
+    "health": """
+        FROM quakehouse_store.main.health WHERE catalog = (SELECT catalog FROM studies WHERE study = $study)
+    """,
+}
 
 
 @dataclass(eq=False)
@@ -79,15 +89,12 @@ def _prose(text: str) -> Markup:
 def _describe(connection: DuckDBPyConnection, study: Row, studio: Studio) -> Row:
     name = study["study"]
     log.info("Drawing the report of %s", name)
+    for view, rows in STAND_INS.items():
+        connection.execute(f"CREATE OR REPLACE TEMP TABLE {view} AS {rows}", {"study": name})
     runs = {run["analysis"]: run for run in read_rows(connection, "FROM runs WHERE study = ?", name)}
     sections = [_section(connection, name, about, runs.get(about.analysis), studio) for about in SECTIONS]
     charts = [shown for section in sections for shown in section["charts"]]
     opening_map = next((shown for shown in charts if shown.exhibit.name == OPENING_MAP), None)
-    # The view is slow and is read twice, so a table of its name stands in for it.
-    connection.execute(
-        "CREATE OR REPLACE TEMP TABLE health AS FROM quakehouse_store.main.health WHERE catalog = ?",
-        [study["catalog"]],
-    )
     return study | {
         **overview(connection, study, opening_map.rows if opening_map else None),
         "selection": selection_text((study["filter"] or {}) | {key: study[key] for key in MORE_CRITERIA}),

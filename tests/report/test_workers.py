@@ -50,3 +50,9 @@ def test_a_script_without_a_main_guard_runs_once(store, write):
     done = subprocess.run([sys.executable, script], cwd=script.parent, capture_output=True, text=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, "ran\n", "")
     assert script.with_name("report.html").read_text(encoding="utf-8").count("<img") == 4
+
+
+def test_drawing_loads_no_statistics():
+    """Each worker would pay for them again."""
+    check = "import sys, quakehouse.report.page; sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
