@@ -12,9 +12,14 @@ from quakehouse.analytics.arrays import BoolArray, FloatArray, as_days
 from quakehouse.analytics.b_value import Excesses
 from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, lowest_step
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
-from quakehouse.studies.analyses.b_value import preferred_rows
-from quakehouse.studies.analyses.b_value.preferred_rows import Sample, anchor_of, periods_of
-from quakehouse.studies.analyses.periods import Period, calendar_years, cut_period
+from quakehouse.studies.analyses.b_value.preferred_rows import (
+    Sample,
+    anchor_of,
+    contrast_row,
+    overall_row,
+    periods_of,
+)
+from quakehouse.studies.analyses.periods import Period, calendar_years, cut_period, to_frame
 from quakehouse.studies.selection.selection import Selection
 
 WINDOW_EVENTS = (50, 100, 200, 500, 1000)
@@ -58,21 +63,17 @@ class Statistics:
         )
 
     @cached_property
-    def _tables(self) -> dict[str, pl.DataFrame]:
-        periods = periods_of(self.sample, self.selection, calendar_years(self.selection, self.start))
-        anchor = anchor_of(self.sample, self.selection, self.period)
-        fewest = MIN_EVENTS if self.given_mc is None else 2
-        return preferred_rows.estimate(self.sample, self.period, periods, anchor, fewest).tables
-
-    @cached_property
     def law(self) -> dict[str, Any]:
         """The preferred row of the table b_value."""
-        return self._tables["b_value"].row(0, named=True)
+        anchor = anchor_of(self.sample, self.selection, self.period)
+        row = overall_row(self.sample, self.period, anchor, MIN_EVENTS if self.given_mc is None else 2)
+        return to_frame([row]).row(0, named=True)
 
     @cached_property
     def steadiness(self) -> dict[str, Any]:
         """The row of the table b_contrast: the test of one b for all time."""
-        return self._tables["b_contrast"].row(0, named=True)
+        years = calendar_years(self.selection, self.start)
+        return contrast_row(self.sample, periods_of(self.sample, self.selection, years))
 
     @property
     def window_events(self) -> int:

@@ -75,19 +75,27 @@ def anchor_of(sample: Sample, selection: Selection, overall: Period) -> tuple[fl
 def estimate(
     sample: Sample, overall: Period, periods: list[Period], anchor: tuple[float, float], fewest: int
 ) -> Outcome:
-    mc, magnitude, rate = sample.excesses.mc, *anchor
-    row = _row(sample.excesses, overall, fewest) | {"preferred": True, "drift": sample.excesses.drift}
-    row["a_annual"] = np.log10(rate or np.nan) + row["b"] * magnitude
-    row["a"] = row["a_annual"] + overall.log_years
+    row = overall_row(sample, overall, anchor, fewest)
     rows = [row, *(_row(sample.between(one.start, one.end), one, MIN_EVENTS) for one in periods)]
-    test = sample.contrast(_joined(sample, periods), ordered=True)
-    key = {"mc": mc, "period": periods[0].kind}
     tables = {
         "b_value": to_frame(rows),
         "b_drift": _drift(sample, overall),
-        "b_contrast": to_frame([key | test]),
+        "b_contrast": to_frame([contrast_row(sample, periods)]),
     }
     return Outcome(tables)
+
+
+def overall_row(sample: Sample, overall: Period, anchor: tuple[float, float], fewest: int) -> dict[str, Any]:
+    magnitude, rate = anchor
+    row = _row(sample.excesses, overall, fewest) | {"preferred": True, "drift": sample.excesses.drift}
+    row["a_annual"] = np.log10(rate or np.nan) + row["b"] * magnitude
+    row["a"] = row["a_annual"] + overall.log_years
+    return row
+
+
+def contrast_row(sample: Sample, periods: list[Period]) -> dict[str, Any]:
+    test = sample.contrast(_joined(sample, periods), ordered=True)
+    return {"mc": sample.excesses.mc, "period": periods[0].kind} | test
 
 
 def _row(excesses: Excesses, period: Period, fewest: int) -> dict[str, Any]:
