@@ -24,6 +24,7 @@ LEAST_RISE, RECENT_ALLOWANCE = 0.1, 0.3
 DRIFT_SPAN, DRIFT_SIGMAS = 0.3, 1.5
 SAFETY_MARGINS, SAFE_MARGIN, SAFETY_SHARE = 2, 0.7, 0.65
 CUT_RISES, CLEAR_DRIFT_SIGMAS = (0.5, 1.0), 3.0
+BEND_SHARE, MIN_DRIFT_EVENTS = 0.1, 100
 MIN_EXCESSES = 30
 BLOCKS = 20
 
@@ -191,11 +192,15 @@ def _safe_choice(candidates: list[Excesses]) -> Excesses:
     for chosen in candidates[min(steady + SAFETY_MARGINS, len(candidates) - 1) :]:
         if chosen.rows.size <= few_enough or (chosen.margin or 0) >= SAFE_MARGIN:
             break
+    # No network fades so slowly that b still climbs steeply at the safe margin: there the law itself bends,
+    # and higher thresholds would describe only its last few events.
+    for safe in (one for one in candidates if one.margin == SAFE_MARGIN < (chosen.margin or 0)):
+        rise, sigmas = _drift(safe)
+        if sigmas > CLEAR_DRIFT_SIGMAS and rise > BEND_SHARE * b_of(safe.steps.mean(), safe.step):
+            chosen = safe
     lowest = float(np.quantile(chosen.thresholds, 0.25))
-    drifts = [
-        _drift(chosen),
-        *(_change(chosen, chosen.from_magnitude(lowest + rise).steps) for rise in CUT_RISES),
-    ]
+    uppers = (chosen.from_magnitude(lowest + rise).steps for rise in CUT_RISES)
+    drifts = [_drift(chosen), *(_change(chosen, upper) for upper in uppers if upper.size >= MIN_DRIFT_EVENTS)]
     clear = [drift for drift, sigmas in drifts if abs(sigmas) > CLEAR_DRIFT_SIGMAS]
     return replace(chosen, drift=max(clear, key=abs, default=0.0))
 
