@@ -88,7 +88,7 @@ def read_forecast(connection: DuckDBPyConnection, study: str) -> Forecast:
     notes = [*run["notes"]]
     if model["event_id"] is not None and rows["radius_km"][0] is None:
         notes.append(f"For that sequence alone, add --event {model['event_id']}.")
-    origin = f"{'Simulated catalog' if run['simulated'] else 'Catalog'} {run['catalog']}."
+    origin = f"{'Simulated catalog' if run['simulated'] else 'Catalog'} {run['catalog']!r}."
     blocks = [
         _wrapped("Simulated data. " * run["simulated"] + run["summary"]),
         *_tables(rows),

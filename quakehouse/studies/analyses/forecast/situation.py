@@ -151,13 +151,14 @@ def as_it_stood(selection: Selection, at: datetime, notes: list[str]) -> Selecti
     # A file cut at this date ends earlier than the whole one, and that must make no difference.
     past = replace(earlier, catalog=CatalogView(earlier.catalog.events, end=at))
     last: datetime = past.catalog.events["time"][-1]
-    due = _events_due(past, last, at)
+    # By the catalog's mean pace, since the latest events may have been a burst.
+    due = (past.catalog.events.height - 1) * ((at - last) / max(last - past.catalog.start, timedelta(days=1)))
     if at - last > timedelta(days=30) and due > DUE_LATER:
         raise StudyError(
             f"The catalog has no event from {last:%Y-%m-%d} to {at.date()}, so it doesn't cover that time; "
             "forecast from an earlier date, or add the events since."
         )
-    if at > selection.end and due > DUE_BY_MIDNIGHT:
+    if at > selection.end and _events_due(past, last, at) > DUE_BY_MIDNIGHT:
         notes.append(
             f"The catalog's last event is of {last:%Y-%m-%d %H:%M} UTC, and the time since is taken for "
             "quiet. If events are missing, the chances are too low."
