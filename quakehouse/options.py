@@ -42,7 +42,9 @@ Encoding = Annotated[
 DateOrder = Annotated[
     str | None, Option(metavar="dmy|mdy|ymd", help="Order of the dates' parts, where it is unclear.")
 ]
-Sheet = Annotated[str | None, Option(metavar="NAME|N", help="The sheet of a workbook.")]
+Sheet = Annotated[
+    str | None, Option(metavar="NAME|N", help="The sheet of a workbook, or the matrix of a .mat file.")
+]
 ReportPath = Annotated[Path, Option("--output", metavar="FILE", help="Where to write the HTML report.")]
 DEFAULT_REPORT = Path("report.html")
 DryRun = Annotated[bool, Option("--dry-run", help="Show what was understood, and store nothing.")]

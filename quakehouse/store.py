@@ -68,7 +68,7 @@ class Store:
         sheet: str | int | None = None,
         dry_run: bool = False,
     ) -> list["IngestReport"]:
-        """Reads files, folders or frames (polars, pandas, Arrow) into a catalog: all of them, or none."""
+        """Reads files, folders, frames (polars, pandas, Arrow) or ObsPy catalogs: all of them, or none."""
         from quakehouse.warehouse.catalogs.ingest import ingest
 
         return ingest(

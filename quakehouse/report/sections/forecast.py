@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.maps import Map
-from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES, period
+from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES, period
 
 SECTION = Section(
     "forecast",

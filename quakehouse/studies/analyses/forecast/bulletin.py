@@ -11,7 +11,7 @@ from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, InsufficientData, StoreError, StudyError
 from quakehouse.studies.analyses.forecast.tables import RUNAWAY_SHARE
-from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES, percent, period
+from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES, percent, period
 from quakehouse.studies.definition.sources import find_study, stored_studies
 from quakehouse.warehouse.catalogs.names import catalog_names, require_catalog
 from quakehouse.warehouse.output.plain_text import printable

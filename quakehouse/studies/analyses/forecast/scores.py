@@ -17,7 +17,7 @@ from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.forecast.situation import Situation
-from quakehouse.studies.analyses.forecast.wording import MODEL_NAMES
+from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES
 
 BASELINE = "poisson"
 MAPS_ONLY = ("pi", "plain_count")  # They take the baseline's counts.

@@ -13,7 +13,7 @@ from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.forecast.outlook import MIN_USUAL_EVENTS, Outlook
 from quakehouse.studies.analyses.forecast.situation import Situation
-from quakehouse.studies.analyses.forecast.wording import (
+from quakehouse.studies.analyses.forecast_wording import (
     DISCLAIMER,
     MODEL_NAMES,
     age,

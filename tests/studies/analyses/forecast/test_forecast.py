@@ -13,7 +13,7 @@ from quakehouse.studies.analyses.forecast.outlook import poisson_outlook
 from quakehouse.studies.analyses.forecast.regimes import regimes
 from quakehouse.studies.analyses.forecast.situation import assess
 from quakehouse.studies.analyses.forecast.tables import tabulate
-from quakehouse.studies.analyses.forecast.wording import percent
+from quakehouse.studies.analyses.forecast_wording import percent
 from quakehouse.studies.refresh.fingerprint import fingerprint
 from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.selection import Selection

@@ -1,4 +1,4 @@
-"""A forecast in words that can be read out."""
+"""A forecast in words. It lies outside the analysis, so that a report can use it without loading SciPy."""
 
 from collections.abc import Iterable
 from datetime import datetime, timedelta
