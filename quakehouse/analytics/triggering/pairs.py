@@ -132,7 +132,7 @@ class PairSampler:
             if_old = parameters.rate(excess, oldest, nearest) / most
             # Unequal magnitudes leave some doubt even in a stratum of one place and time.
             split = count * most * (1.1 - if_far * if_old) > allowed[target]
-            budget -= single.size + np.count_nonzero(~split)
+            budget -= single.size + int(np.count_nonzero(~split))
             if 2 * np.count_nonzero(split) > budget:
                 split[:] = False
 

@@ -154,7 +154,7 @@ class _Batch:
             # Given a catalog's number of offspring, each picks its parent in proportion to what it expects.
             last = last.take(np.argsort(last.catalog, kind="stable"))
             expected = np.minimum(self._expected(last, delays), 10.0 * max_events)
-            totals = np.bincount(last.catalog, expected, count)
+            totals = np.bincount(last.catalog, expected, count).astype(np.float64)
             catalog = np.repeat(np.arange(count), self._allow(totals, max_events, budget))
             drawn = np.cumsum(totals)[catalog] - totals[catalog] * rng.random(catalog.size)
             parents = np.minimum(np.searchsorted(np.cumsum(expected), drawn), expected.size - 1)

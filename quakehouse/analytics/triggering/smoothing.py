@@ -21,6 +21,7 @@ NEAREST = 48
 # A node is taken whole from this many of its radii away. A density then errs by about 2%, or 0.5%.
 ROUGH_OPENING, OPENING = 4.0, 8.0
 POINTS_A_BATCH = 500
+MANY_POINTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,13 @@ class SmoothedSeismicity:
         """Per km², at points inside the region."""
         points = positions_km(longitudes, latitudes).reshape(-1, 3)
         density = np.full(len(points), self.uniform_share / self.area_km2)
-        if self.weights.size and len(points):
-            sums = KernelSums(positions_km(self.longitudes, self.latitudes), points)
-            density += sums.at_points(self.weights, self.bandwidths_km)
+        centres = positions_km(self.longitudes, self.latitudes)
+        opening = OPENING if len(points) <= MANY_POINTS else ROUGH_OPENING
+        for first in range(0, len(points) if self.weights.size else 0, MANY_POINTS):
+            some = slice(first, first + MANY_POINTS)
+            density[some] += KernelSums(centres, points[some], opening).at_points(
+                self.weights, self.bandwidths_km
+            )
         return density
 
     def cell_shares(self, grid: Grid) -> FloatArray:
@@ -134,7 +139,7 @@ class Smoother:
     """What stays the same while one set of epicentres is smoothed with changing weights."""
 
     def __init__(
-        self, longitudes: FloatArray, latitudes: FloatArray, region: Region, exits: FloatArray | None = None
+        self, longitudes: FloatArray, latitudes: FloatArray, region: Region, exits: np.ndarray | None = None
     ) -> None:
         self.longitudes, self.latitudes, self.region = longitudes, latitudes, region
         self.positions = positions_km(longitudes, latitudes)
@@ -179,7 +184,7 @@ class Smoother:
 class KernelSums:
     """Sums of kernels at fixed points, with distant groups taken whole (Barnes and Hut 1986)."""
 
-    def __init__(self, centres: FloatArray, points: FloatArray, opening: float = OPENING) -> None:
+    def __init__(self, centres: FloatArray, points: FloatArray, opening: float) -> None:
         self.tree, self.opening = Tree.over(centres), opening
         origin = self.tree.centres[1]
         self.centres = (centres - origin).T
@@ -193,13 +198,14 @@ class KernelSums:
     def _groups(self, batch: IntArray) -> tuple[IntArray, IntArray, np.ndarray]:
         """The batch, the number of nodes that each of its points meets, and those nodes."""
         tree, found = self.tree, []
-        point, node = batch, np.ones_like(batch)
+        point, node = batch, np.ones(batch.size, dtype=np.int64)
         for level in range(tree.depth + 1):
             km2 = sum((self.balls[axis][node] - self.points[axis][point]) ** 2 for axis in range(3))
             whole = km2 >= (self.opening * tree.radii[node]) ** 2
             found.append((point[whole], node[whole]))
             if level < tree.depth:
-                point, node = np.repeat(point[~whole], 2), (2 * node[~whole, None] + [0, 1]).ravel()
+                point, node = np.repeat(point[~whole], 2), np.repeat(2 * node[~whole], 2)
+                node[1::2] += 1
                 point, node = point[self.filled[node]], node[self.filled[node]]
         point, node = map(np.concatenate, zip(*found, strict=True))
         place = (point - batch[0]).astype(np.int16)

@@ -41,7 +41,7 @@ class Tree:
 
     def sums(self, values: FloatArray) -> FloatArray:
         """The sum over each node's points."""
-        totals = np.bincount(self.leaves, values, minlength=2 << self.depth)
+        totals = np.bincount(self.leaves, values, minlength=2 << self.depth).astype(np.float64, copy=False)
         for level in reversed(range(self.depth)):
             children = totals[2 << level : 4 << level]
             totals[1 << level : 2 << level] = children[::2] + children[1::2]

@@ -44,13 +44,13 @@ def climb(
             continue
         moved, turned = there.point - here.point, here.gradient - there.gradient
         # Far from the top the curvature changes faster than BFGS can learn it.
-        fresh = there.value - here.value > 30 or moved @ turned <= 0
+        fresh = there.value - here.value > 30 or float(moved @ turned) <= 0
         if fresh:
             curvature = there.information
         else:
             pushed = curvature @ moved
             curvature = curvature + np.outer(turned, turned) / (moved @ turned)
-            curvature -= np.outer(pushed, pushed) / max(moved @ pushed, 1e-300)
+            curvature -= np.outer(pushed, pushed) / max(float(moved @ pushed), 1e-300)
         here = there
     return here, False
 

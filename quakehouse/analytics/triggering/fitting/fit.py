@@ -114,7 +114,8 @@ def _window(
 def default_start(days: FloatArray, end: float) -> float:
     """A tenth of the way, in time or in events: a catalog may open with its main sequence."""
     spare = int(np.clip(LEAD_SHARE * days.size, 0, max(days.size - MIN_EVENTS, 0)))
-    return float(min(days[0] + LEAD_SHARE * (end - days[0]), days[spare]))
+    # A few stray events long before the rest must not add their empty years to the fit.
+    return float(np.clip(days[0] + LEAD_SHARE * (end - days[0]), days[spare // 5], days[spare]))
 
 
 def require_events(count: int, mc: float) -> None:

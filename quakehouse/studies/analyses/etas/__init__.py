@@ -69,8 +69,8 @@ def examine(design: Design, test_start: float, ids: pl.Series) -> Outcome:
         scores |= _poisson_scores(design, fit)
         rescaled = np.append(rescaled, fitted.expected_by_block.sum() + scores["etas"].expected)
         outcome.tables["etas_score"] = score_rows(scores)
-        gains = (scores["etas"].gain_over(scores[name]) for name in ("poisson", "smoothed"))
-        claim = etas_claim(*gains, n=scores["etas"].n, triggers=fit.triggers)
+        over_even, over_map = (scores["etas"].gain_over(scores[name]) for name in ("poisson", "smoothed"))
+        claim = etas_claim(over_even, over_map, scores["etas"].n, fit.triggers)
         outcome.summary += f" It scores {scores['etas'].total:.3f} an event on {scores['etas'].n:,} held out."
     outcome.tables["etas_event"] = event_rows(fit, events, ids, ancestry, rescaled)
     outcome.tables["claims"] = claim_rows(claim)

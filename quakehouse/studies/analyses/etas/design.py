@@ -53,8 +53,8 @@ def design_fit(
     if settings.is_plain:
         magnitudes = round_as_published(magnitudes)
     mc = _quick_mc(selection, settings, magnitudes) if settings.mc is None else settings.mc
-    epicentres = (selection.events[name].to_numpy() for name in ("longitude", "latitude"))
-    events = Events.of(selection.days, *epicentres, magnitudes, mc)
+    east, north = (selection.events[name].to_numpy() for name in ("longitude", "latitude"))
+    events = Events.of(selection.days, east, north, magnitudes, mc)
     require_events(events.size, events.mc)
     last = _end(selection, events) if end is None else day_of(end)
     events = events.before(last)
@@ -69,6 +69,7 @@ def design_fit(
         usable = events.days[(events.days >= since) & (events.days < until)]
         require_events(usable.size, events.mc)
         start = default_start(usable, until)
+        since = max(since, start - (until - start))
     holes = tuple((day_of(first), day_of(second)) for first, second in selection.holes)
     return Design(settings, events, region_of(selection), since, start, last, holes)
 
@@ -76,7 +77,9 @@ def design_fit(
 def region_of(selection: Selection) -> Region:
     """What [select] states; else the box around the selected events."""
     stated = selection.filter
-    polygons = [rings for rings in (stated.polygon and [stated.polygon], stated.region_rings) if rings]
+    polygons = [
+        rings for rings in ([stated.polygon] if stated.polygon else None, stated.region_rings) if rings
+    ]
     boxes = [box for box in (stated.box, stated.region_box) if box is not None]
     if stated.polygon is not None:
         boxes.append(Region.of_polygon(stated.polygon).box)

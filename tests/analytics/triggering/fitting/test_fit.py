@@ -67,6 +67,11 @@ def test_a_refined_kernel_is_found_where_there_is_one():
         )
 
 
+def test_a_stray_early_event_adds_no_empty_years(events):
+    stray = replace(events, days=np.append(-30_000, events.days[1:]))
+    assert 0 < fit_etas(stray, background="uniform").start < 300
+
+
 def test_crossing_180_changes_nothing(events):
     moved = replace(events, longitudes=(events.longitudes + 168.5 + 180) % 360 - 180)
     here = fit_etas(events, REGION, background="uniform", edges=True)
