@@ -23,7 +23,6 @@ def earlier_source(folder: Path) -> Path:
         sys.exit(f"The benchmark `run` needs a clone with the commit {EARLIER_COMMIT}.")
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    subprocess.run([sys.executable, "-m", "compileall", "-q", folder], check=True)
     return folder
 
 
@@ -37,6 +36,8 @@ def measure(data: Path) -> list[Ratio]:
     catalog = data / "catalogs" / "california-scedc"
     with tempfile.TemporaryDirectory() as folder:
         sources = ROOT, earlier_source(Path(folder))
+        for source in sources:  # As an installation would, even where Python is told to write no bytecode.
+            subprocess.run([sys.executable, "-m", "compileall", "-q", source / "quakehouse"], check=True)
         # In turns, so that a busy spell of the machine falls on both.
         rounds = [[run_seconds(source, catalog) for source in sources] for _ in range(ROUNDS)]
     ours, earlier = map(min, zip(*rounds, strict=True))
