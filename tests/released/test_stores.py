@@ -1,6 +1,7 @@
 """A store written by any release opens, whole, in this one."""
 
 import lzma
+import tarfile
 from pathlib import Path
 
 import duckdb
@@ -47,3 +48,27 @@ def test_a_released_store_opens_whole(store, tmp_path, version):
 
     store.ingest(poisson_catalog(20, seed=1), catalog="simulated")
     assert store.refresh("simulated").failed == []
+
+
+def test_a_users_own_names_survive_the_step_to_format_2(store):
+    store.path.write_bytes(lzma.decompress((FOLDER / "format-1.duckdb.xz").read_bytes()))
+    with duckdb.connect(store.path) as connection:
+        connection.execute(
+            """CREATE TABLE Forecast AS SELECT 'mine' AS note; CREATE VIEW completeness AS SELECT 7 AS n;
+            ALTER TABLE b_value ADD COLUMN preferred VARCHAR DEFAULT 'yes'"""
+        )
+    assert store.sql("FROM own_forecast, own_completeness").rows() == [("mine", 7)]
+    assert store.sql("SELECT DISTINCT own_preferred, preferred FROM b_value").rows() == [("yes", None)]
+    assert store.sql("FROM forecast").is_empty()
+
+
+def test_a_parquet_export_of_format_1_is_restored_whole(store, tmp_path):
+    sample = tmp_path / "sample.duckdb"
+    sample.write_bytes(lzma.decompress((FOLDER / "format-1.duckdb.xz").read_bytes()))
+    with duckdb.connect(sample, read_only=True) as connection:
+        columns = dict(connection.execute(COLUMNS).fetchall())
+    with tarfile.open(FOLDER / "format-1-export.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    store.restore(tmp_path / "format-1-export")
+    assert store.sql("SELECT format_version FROM store_format").item() == current_format()
+    assert contents(store.path, columns) == contents(sample, columns)
