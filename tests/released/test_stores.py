@@ -1,6 +1,9 @@
 """A store written by any release opens, whole, in this one."""
 
 import lzma
+import os
+import subprocess
+import sys
 import tarfile
 from pathlib import Path
 
@@ -72,3 +75,25 @@ def test_a_parquet_export_of_format_1_is_restored_whole(store, tmp_path):
     store.restore(tmp_path / "format-1-export")
     assert store.sql("SELECT format_version FROM store_format").item() == current_format()
     assert contents(store.path, columns) == contents(sample, columns)
+
+
+def test_duckdb_1_4_still_reads_a_users_view_of_a_table_that_grew(store):
+    old_duckdb = Path(sys.prefix) / "duckdb-1.4"
+    if not old_duckdb.is_dir():
+        pytest.skip("`make test` installs DuckDB 1.4 beside the current one")
+    store.path.write_bytes(lzma.decompress((FOLDER / "format-1.duckdb.xz").read_bytes()))
+    with duckdb.connect(store.path) as connection:
+        connection.execute(
+            """CREATE VIEW mine AS FROM b_value; COMMENT ON VIEW mine IS 'kept';
+            CREATE VIEW above AS SELECT * FROM mine;
+            CREATE VIEW broken AS SELECT * FROM own, b_value; DROP TABLE own"""
+        )
+    assert store.sql("SELECT comment FROM duckdb_views() WHERE view_name = 'mine'").item() == "kept"
+    client = (
+        "import duckdb, sys; print(duckdb.connect(sys.argv[1], read_only=True).sql('FROM above').columns)"
+    )
+    environment = os.environ | {"PYTHONPATH": str(old_duckdb)}
+    answer = subprocess.run(
+        [sys.executable, "-c", client, store.path], env=environment, capture_output=True, text=True
+    )
+    assert "preferred" in answer.stdout, answer.stderr
