@@ -1,15 +1,15 @@
 """Reliability on real catalogs: the week's forecast, issued a day after every mainshock of M ≥ 5.5.
 
 A mainshock is an event in no larger, earlier one's Gardner–Knopoff window, so foreshocks are included. Each
-forecast is made from the catalog before its date. To save time, an ETAS fit is kept until the catalog is a
-quarter longer; its history is always current.
+forecast is made from the catalog before its date. To save time, an ETAS fit is kept until the catalog is
+half as long again; its history is always current.
 """
 
 import sys
 import tempfile
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import timedelta
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +19,19 @@ import polars as pl
 import quakehouse
 from benchmarks.calibration.rates import Rate
 from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
+from quakehouse.analytics.forecasting import Regime
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.errors import InsufficientData
-from quakehouse.studies.analyses.forecast.outlook import Outlook, aftershock_outlook, poisson_outlook
+from quakehouse.studies.analyses.forecast.outlook import (
+    Outlook,
+    choose_regime,
+    outlook_in_regime,
+    poisson_outlook,
+)
 from quakehouse.studies.analyses.forecast.settings import ForecastSettings
 from quakehouse.studies.analyses.forecast.simulated import etas_outlook, fit_history
 from quakehouse.studies.analyses.forecast.situation import Situation, assess
-from quakehouse.studies.analyses.forecast.tables import attempt, prefer
+from quakehouse.studies.analyses.forecast.tables import prefer
 from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.selection import Selection
 
@@ -34,7 +40,7 @@ CATALOGS = {"Taiwan": ("taiwan-cwb-1990-2019.csv", "Asia/Taipei"), "California":
 MAINSHOCK_MAGNITUDE, MAGNITUDES = 5.5, [3.0, 4.0, 5.0, 6.0]
 DAY, WEEK = timedelta(days=1), timedelta(days=7)
 COVERAGE = (0.85, 1.0)
-REFIT_GROWTH = 1.25
+REFIT_GROWTH = 1.5
 
 
 def measure(catalogs: int, seed: int = 0) -> list[Rate]:
@@ -60,41 +66,35 @@ def outcomes(events: pl.DataFrame, most: int, seed: int) -> pl.DataFrame:
     columns = (large[name].to_numpy() for name in ("time", "longitude", "latitude", "magnitude"))
     mainshocks = large.filter(gardner_knopoff(*columns, foreshock_share=0).kept)
     mainshocks = mainshocks.filter(pl.col("time") + DAY + WEEK <= selection.end).tail(most)
-    rows, fit = [], None
+    rows, fit, first_day = [], None, selection.days[0]
     for event_id, time in mainshocks.select("event_id", "time").rows():
-        # Coarse cells, since no map is scored here.
-        settings = ForecastSettings(
-            at=time + DAY, horizon_days=[7], magnitudes=MAGNITUDES, simulations=1000, cell_deg=1
-        )
+        keys: dict[str, Any] = {"at": time + DAY, "horizon_days": [7], "magnitudes": MAGNITUDES}
+        zone = assess(ForecastSettings(**keys, event=event_id, models=["reasenberg_jones"]), selection, [])
+        # Coarse cells and an even background, since no map is scored here.
+        settings = ForecastSettings(**keys, simulations=1000, cell_deg=1)
+        regime, _ = choose_regime(zone, settings)
+        outlooks = {"reasenberg_jones": outlook_in_regime(zone, regime)}
+        rows += _compare(selection, zone, outlooks | {"published": outlook_in_regime(zone, Regime())})
+
+        is_old = fit is None or zone.record.now - first_day > REFIT_GROWTH * (fit.end - first_day)
         # A fit that is kept needs its history down to its own Mc.
-        whole = assess(settings, selection, [], highest_mc=fit.mc if fit else np.inf)
-        zone = assess(
-            ForecastSettings(**dict(settings) | {"event": event_id, "cell_deg": 0.05}), selection, []
-        )
-        span = whole.record.now - selection.days[0]
-        if fit is None or span > REFIT_GROWTH * (fit.end - selection.days[0]):
-            try:
-                whole = assess(settings, selection, [])
-                fit = fit_history(whole)
-            except InsufficientData:
-                fit = None
-        models = {"reasenberg_jones": partial(aftershock_outlook, whole, settings)}
-        if fit is not None:
-            models["etas"] = partial(etas_outlook, whole, settings, fit)
-        if fit is None or not fit.triggers:
-            models["poisson"] = partial(poisson_outlook, whole)
-        rows += _compare(selection, whole, models)
-        published = settings.model_copy(update={"regime": "ANSR-SHALCON", "persistence": 1.0})
-        models = {"reasenberg_jones": partial(aftershock_outlook, zone, settings)}
-        rows += _compare(
-            selection, zone, models | {"published": partial(aftershock_outlook, zone, published)}
-        )
+        whole = assess(settings, selection, [], highest_mc=np.inf if is_old else fit.mc)
+        even, outlooks = np.ones(whole.grid.size) / whole.grid.size, {}
+        if whole.shock is not None:
+            regime = regime if whole.shock == zone.shock else choose_regime(whole, settings)[0]
+            outlooks["reasenberg_jones"] = outlook_in_regime(whole, regime, even)
+        with suppress(InsufficientData):
+            outlooks["poisson"] = poisson_outlook(whole, even)
+        with suppress(InsufficientData):
+            fit = fit_history(whole) if is_old else fit
+            outlooks["etas"] = etas_outlook(whole, settings, fit)
+        rows += _compare(selection, whole, outlooks)
     return pl.DataFrame(rows)
 
 
-def _compare(selection: Selection, situation: Situation, models: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    results = {model: attempt(task) for model, task in models.items()}
-    outlooks = {model: result for model, result in results.items() if isinstance(result, Outlook)}
+def _compare(
+    selection: Selection, situation: Situation, outlooks: dict[str, Outlook]
+) -> Iterator[dict[str, Any]]:
     preferred, _ = prefer(situation, outlooks)
     came = selection.events.filter(
         pl.col("time").is_between(situation.at, situation.at + WEEK, closed="left")
