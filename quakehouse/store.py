@@ -314,14 +314,20 @@ class Store:
 
         `show`, such as `print`, is given each step's account as that step ends.
         """
-        from quakehouse.warehouse.catalogs.account import summarise
+        from quakehouse.report.workers import open_studio
+        from quakehouse.warehouse.catalogs.ingest import summarise
+        from quakehouse.warming import warming_up
 
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
-        show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
-        summary = self.refresh(catalog=catalog)
-        show(str(summary))
-        show(f"Wrote {self.report(summary.studies, output=output)}")
+        with open_studio() as studio:
+            with warming_up():
+                show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+            from quakehouse.report.page import write_report
+
+            summary = self.refresh(catalog=catalog)
+            show(str(summary))
+            show(f"Wrote {write_report(self._file, output, summary.studies, studio)}")
         return summary
 
     def demo(

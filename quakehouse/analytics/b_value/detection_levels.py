@@ -57,11 +57,17 @@ def equal_parts(places: FloatArray, most_events: int) -> IntArray:
     while waiting:
         rows = waiting.pop()
         if rows.size > most_events:
-            sample = columns[:, rows[:: rows.size // 200 + 1]]
-            side = int(np.argmax(sample.std(axis=1)))
-            along, middle = columns[side, rows], np.median(sample[side])
+            sample = columns.take(rows[:: rows.size // 200 + 1], axis=1)
+            sample -= sample[:, :1]  # Keeps the digits that the squares need.
+            side = int(
+                np.argmax(np.einsum("ij,ij->i", sample, sample) * sample.shape[1] - sample.sum(axis=1) ** 2)
+            )
+            along = columns[side].take(rows)
+            probes = np.sort(along[:: rows.size // 200 + 1])
+            middle = (probes[(probes.size - 1) // 2] + probes[probes.size // 2]) / 2
             # Equal places stay together, so that no part is chosen by the order of the events.
-            is_low = along < middle if (along < middle).any() else along <= middle
+            is_low = along < middle
+            is_low = is_low if is_low.any() else along <= middle
             if not is_low.all():
                 waiting += [rows[is_low], rows[~is_low]]
                 continue

@@ -170,8 +170,12 @@ def preferred_b(
 
 def _in_time_order(days: FloatArray, magnitudes: FloatArray) -> IntArray:
     """Equal times are shuffled, the same way for any order of rows: sorted by size, they would never rise."""
-    order = np.lexsort((magnitudes, days))
-    return order[np.lexsort((np.random.default_rng(0).random(days.size), days[order]))]
+    order = np.argsort(days, kind="stable")
+    same = np.diff(days[order]) == 0
+    tied = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
+    rows = order[tied][np.lexsort((magnitudes[order[tied]], days[order[tied]]))]
+    order[tied] = rows[np.lexsort((np.random.default_rng(0).random(days.size)[tied], days[rows]))]
+    return order
 
 
 def _places(

@@ -85,7 +85,7 @@ def _check_windows(record: Record, row: dict[str, Any]) -> tuple[float, str] | N
     count = int(record.years_since(record.since(magnitude) or 0) / horizon)
     if count < LEAST_WINDOWS:
         return None
-    days = record.reaching(record.events, magnitude)["days"].to_numpy()
+    days = record.reaching(record.events, magnitude)["days"]
     ago = recorded_days(np.array([as_days(record.end)]), record.holes) - recorded_days(days, record.holes)
     filled = int(np.count_nonzero(np.unique(ago // (horizon * DAYS_PER_YEAR)) < count))
     p = min(1, 2 * min(bdtr(filled, count, chance), bdtrc(filled - 1, count, chance) if filled else 1))

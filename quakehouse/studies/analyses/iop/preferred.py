@@ -66,10 +66,10 @@ def preferred_recurrence(
 
 def _base_magnitude(record: Record, heads: pl.DataFrame) -> float:
     """The highest magnitude that enough sequences reached; else the one that most did."""
-    levels = np.unique(heads["magnitude"].to_numpy())[::-1].tolist()
-    counts = []
+    days, magnitudes = heads["days"].to_numpy(), heads["magnitude"].to_numpy()
+    levels, counts = np.unique(magnitudes)[::-1].tolist(), []
     for level in levels:
-        counts.append(record.reaching(heads, level).height)
+        counts.append(record.reaches(days, magnitudes, level).sum())
         if counts[-1] >= BASE_SEQUENCES:
             return level
     return levels[int(np.argmax(counts))] if levels else np.inf
@@ -87,18 +87,18 @@ def _row(
 ) -> dict[str, Any]:
     heads, base = sequences
     on_step = float(from_steps(lowest_step(magnitude, record.step), record.step))
-    seen, today = record.reaching(heads, on_step), float(as_days(as_of))
+    seen, today = record.reaching(heads, on_step)["days"], float(as_days(as_of))
     row: dict[str, Any] = {
         "magnitude": magnitude,
         "distribution": DISTRIBUTION,
         "horizon_years": horizon,
         "as_of": as_of,
     }
-    row |= {"n_observed": seen.height, "preferred": True}
-    if seen.height:
+    row |= {"n_observed": seen.size, "preferred": True}
+    if seen.size:
         row |= {
-            "last_event_time": to_datetime(seen["days"][-1]),
-            "elapsed_years": (today - seen["days"][-1]) / DAYS_PER_YEAR,
+            "last_event_time": to_datetime(seen[-1]),
+            "elapsed_years": (today - seen[-1]) / DAYS_PER_YEAR,
         }
     base = min(base, on_step)
     since, own_since = record.since(base), record.since(on_step)

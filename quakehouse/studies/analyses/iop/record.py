@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, as_days
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, as_days
 from quakehouse.analytics.intervals.series import recorded_days
 from quakehouse.analytics.intervals.steadiness import MIN_EVENTS
 from quakehouse.analytics.magnitudes import at_least
@@ -67,11 +67,15 @@ class Record:
             np.diff(recorded_days(np.array([day, as_days(self.end)]), self.holes))[0] / DAYS_PER_YEAR
         )
 
-    def reaching(self, events: pl.DataFrame, magnitude: float) -> pl.DataFrame:
-        """Those of this size, while the record is complete at it."""
+    def reaches(self, days: FloatArray, magnitudes: FloatArray, magnitude: float) -> BoolArray:
+        """Which events are of this size, while the record is complete at it."""
         since = self.since(magnitude)
-        is_known = events["days"].to_numpy() >= (np.inf if since is None else since)
-        return events.filter(is_known & at_least(events["magnitude"], magnitude))
+        return (days >= (np.inf if since is None else since)) & at_least(magnitudes, magnitude)
+
+    def reaching(self, events: pl.DataFrame, magnitude: float) -> dict[str, FloatArray]:
+        days, magnitudes = events["days"].to_numpy(), events["magnitude"].to_numpy()
+        kept = self.reaches(days, magnitudes, magnitude)
+        return {"days": days[kept], "magnitude": magnitudes[kept]}
 
 
 def _nth_largest(magnitudes: FloatArray, n: int) -> float:
