@@ -2,7 +2,7 @@
 
 import json
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -53,9 +53,20 @@ def benchmark_set(data: Path, name: str) -> BenchmarkSet:
     return BenchmarkSet(stored, events, *moments)
 
 
+def ten_times_as_long(case: BenchmarkSet) -> BenchmarkSet:
+    """The fitted years, ten times in a row. Each copy is moved a little, so that no epicentres coincide."""
+    events, span = case.events.before(case.test_start), case.test_start - case.auxiliary_start
+    copies = np.arange(10)[:, None]
+    columns = events.days + span * copies, events.longitudes + 0.003 * copies
+    repeated = (np.tile(column, 10) for column in (events.latitudes, events.magnitudes))
+    longer = Events.of(*(column.ravel() for column in columns), *repeated, events.mc)
+    return replace(case, events=longer, test_start=case.test_start + 9 * span)
+
+
 def measure(data: Path, unit: float | None = None) -> list[Ratio]:
     unit = unit or seismostats_run(data)[0]
     sets = {name: benchmark_set(data, name) for name in (*TARGETS, "SoCal_30")}
+    sets["longer"] = ten_times_as_long(sets["SoCal_30"])
     rows = []
     for background, allowance in (("uniform", 1), ("smoothed", 3)):
         taken = {
@@ -69,6 +80,8 @@ def measure(data: Path, unit: float | None = None) -> list[Ratio]:
             Ratio(f"ETAS fit, {background}: {name}", UNIT, taken[name], unit, at_most=allowance * target)
             for name, target in TARGETS.items()
         ]
+        work = f"ETAS fit, {background}: a catalog ten times as long"
+        rows.append(Ratio(work, "SoCal_30", taken["longer"], taken["SoCal_30"], at_most=20))
         # SoCal_30 has 1/8.76 of the sources, which makes the limit 20 ** log10(8.76).
         work = f"ETAS fit, {background}: SoCal_20, 8.8 times the events"
         rows.append(Ratio(work, "SoCal_30", taken["SoCal_20"], taken["SoCal_30"], at_most=16.8))
