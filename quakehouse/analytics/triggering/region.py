@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import distance_transform_edt
 
 from quakehouse.analytics.arrays import BoolArray, FloatArray, as_floats
 from quakehouse.analytics.geometry import (
@@ -176,6 +175,8 @@ class Region:
 
     def _clearance_deg(self, longitudes: FloatArray, latitudes: FloatArray) -> FloatArray:
         """A lower bound on the arc from each point to the outside."""
+        from scipy.ndimage import distance_transform_edt  # Slow to import, and seldom needed.
+
         west, south, _, north = self.box
         narrowing = max(np.cos(np.radians(max(abs(south), abs(north)))), 0.05)
         sides = np.array([north - south, self.box.width * narrowing]) / RASTER_SIDE

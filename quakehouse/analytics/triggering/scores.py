@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import kolmogorov, ndtr, ndtri, stdtr, stdtrit
 
 from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
 from quakehouse.analytics.triggering.ancestry import trace_ancestry
@@ -72,8 +72,11 @@ class Score:
 
     def rescaled_time_test(self) -> tuple[float, float]:
         """The Kolmogorov–Smirnov distance of the rescaled gaps from a unit exponential, and its p (Ogata)."""
-        result = stats.kstest(np.diff(self.expected, prepend=0), "expon")
-        return float(result.statistic), float(result.pvalue)
+        shares = -np.expm1(-np.sort(np.diff(self.expected, prepend=0)))
+        distance = float(np.abs(shares - (np.arange(self.n) + 0.5) / self.n).max() + 0.5 / self.n)
+        # Stephens' correction makes the limiting law good for few events too.
+        root = np.sqrt(self.n)
+        return distance, float(kolmogorov(distance * (root + 0.12 + 0.11 / root)))
 
 
 def score_etas(
@@ -130,8 +133,8 @@ def block_interval(totals: ArrayLike, counts: ArrayLike) -> Gain:
         return Gain(mean, np.nan, np.nan, np.nan)
     picks = np.random.default_rng(0).integers(total.size, size=(RESAMPLES, total.size))
     means = total[picks].sum(axis=1) / np.maximum(count[picks].sum(axis=1), 1)
-    widening, student = np.sqrt(filled / (filled - 1)), stats.t(filled - 1)
-    tail = stats.norm.cdf(widening * student.ppf(0.025))
+    widening = np.sqrt(filled / (filled - 1))
+    tail = ndtr(widening * stdtrit(filled - 1, 0.025))
     below = (np.count_nonzero(means <= 0) + 0.5) / (RESAMPLES + 1)
     low, high = np.quantile(means, [tail, 1 - tail]).tolist()
-    return Gain(mean, low, high, float(student.cdf(stats.norm.ppf(below) / widening)))
+    return Gain(mean, low, high, float(stdtr(filled - 1, ndtri(below) / widening)))

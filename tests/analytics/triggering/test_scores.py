@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import kstest
 
 from benchmarks.calibration.etas import REGION, TRUTH, true_model
 from quakehouse.analytics.triggering import score_etas, score_poisson
@@ -23,7 +24,10 @@ def test_rescaled_times_and_the_likelihood_are_those_of_all_pairs(events, omega)
 
 
 def test_rescaled_times_pass_for_the_true_model_and_fail_for_a_wrong_one(events):
-    assert score_etas(true_model(), events, 0.0, 2000.0).rescaled_time_test()[1] > 0.05
+    score = score_etas(true_model(), events, 0.0, 2000.0)
+    scipys = kstest(np.diff(score.expected, prepend=0), "expon")
+    assert score.rescaled_time_test() == pytest.approx((scipys.statistic, scipys.pvalue), rel=0.02)
+    assert scipys.pvalue > 0.05
     barren = true_model(parameters=replace(TRUTH, log10_k0=-9, log10_mu=-5.25))
     assert score_etas(barren, events, 0.0, 2000.0).rescaled_time_test()[1] < 1e-6
 
