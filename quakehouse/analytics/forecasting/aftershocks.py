@@ -17,7 +17,7 @@ from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.omori import OmoriLaw
 from quakehouse.errors import InputError
 
-A_VALUES = np.linspace(-4.5, -0.5, 401)
+A_OFFSETS = np.linspace(-2, 2, 401)
 WINDOW_DECADES = 0.5
 FIRST_WINDOW_DAYS = 0.02
 EARLIEST_DAYS = 1e-7
@@ -40,6 +40,11 @@ class Regime:
     omori_p: float = 0.98
     c_days: float = 0.018
     persistence: float = 1.0
+    a_centre: float = -2.5  # a lies within 2 of it. The USGS's range is too high for shocks in a slab.
+
+    @property
+    def a_values(self) -> FloatArray:
+        return self.a_centre + A_OFFSETS
 
     def sigma(self, magnitude: float) -> float:
         """The spread of a among mainshocks of this magnitude."""
@@ -120,7 +125,7 @@ class Windows(NamedTuple):
 
 @dataclass(frozen=True)
 class AftershockModel:
-    """A sequence with its updated productivity: `weights` are the probabilities of `A_VALUES`."""
+    """A sequence with its updated productivity: `weights` are the probabilities of the regime's a_values."""
 
     sequence: Aftershocks
     regime: Regime
@@ -129,11 +134,11 @@ class AftershockModel:
 
     @property
     def a(self) -> float:
-        return float(self.weights @ A_VALUES)
+        return float(self.weights @ self.regime.a_values)
 
     @property
     def a_std(self) -> float:
-        return float(np.sqrt(self.weights @ (A_VALUES - self.a) ** 2))
+        return float(np.sqrt(self.weights @ (self.regime.a_values - self.a) ** 2))
 
     def forecast(
         self, magnitude: float, horizon_days: float, background: Mixture | None = None
@@ -143,8 +148,10 @@ class AftershockModel:
         unit = self.sequence.unit_counts(regime, np.array([now, now + horizon_days])).item()
         # From the middle of the last window to the middle of the horizon, in the logarithm of time.
         decades = (WINDOW_DECADES + np.log10(1 + horizon_days / max(now, FIRST_WINDOW_DAYS))) / 2
-        weights = self.weights @ drift(A_VALUES, regime, regime.sigma(self.sequence.magnitude), decades)
-        aftershocks = Mixture(unit * 10 ** (A_VALUES - regime.b * magnitude), weights)
+        weights = self.weights @ drift(
+            regime.a_values, regime, regime.sigma(self.sequence.magnitude), decades
+        )
+        aftershocks = Mixture(unit * 10 ** (regime.a_values - regime.b * magnitude), weights)
         return poisson_mixture(*(aftershocks if background is None else aftershocks.plus(background)))
 
 
@@ -152,7 +159,7 @@ def reasenberg_jones(sequence: Aftershocks, regime: Regime | None = None) -> Aft
     """Updates the regime's prior by the aftershocks so far. The result's `forecast` gives probabilities."""
     regime = regime or Regime()
     windows = count_windows(sequence, regime)
-    weights, _ = follow_productivity(A_VALUES, windows, regime, regime.sigma(sequence.magnitude))
+    weights, _ = follow_productivity(regime.a_values, windows, regime, regime.sigma(sequence.magnitude))
     return AftershockModel(sequence, regime, weights, int(windows.recorded.sum()))
 
 

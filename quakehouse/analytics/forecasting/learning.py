@@ -8,7 +8,6 @@ from scipy.optimize import minimize
 
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.forecasting.aftershocks import (
-    A_VALUES,
     Aftershocks,
     Regime,
     Windows,
@@ -24,7 +23,7 @@ P_NODES = (0.6, 1.0, 1.4)
 FIRST_GUESS = (-2.4, 0.5, 1.0, 0.8)
 # A weak pull towards the first guess settles what sequences with few aftershocks can't tell.
 PULL = (1.0, 0.2, 0.15, 0.15)
-BOUNDS = ((-4.0, -1.0), (0.2, 1.0), (P_NODES[0], P_NODES[-1]), (0.1, 0.98))
+BOUNDS = ((-6.0, -1.0), (0.2, 1.0), (P_NODES[0], P_NODES[-1]), (0.1, 0.98))
 
 
 def learn_regime(sequences: Sequence[Aftershocks], b: float = 1.0) -> Regime:
@@ -54,13 +53,15 @@ def learn_regime(sequences: Sequence[Aftershocks], b: float = 1.0) -> Regime:
 
     def regime_of(x: FloatArray) -> Regime:
         a_mean, sigma0, omori_p, persistence = x.tolist()
-        return replace(base, a_mean=a_mean, sigma0=sigma0, omori_p=omori_p, persistence=persistence)
+        return replace(
+            base, a_mean=a_mean, a_centre=a_mean, sigma0=sigma0, omori_p=omori_p, persistence=persistence
+        )
 
     def cost(x: FloatArray) -> float:
         regime = regime_of(x)
         exposure = np.exp(np.polyval(parabolas, regime.omori_p)).reshape(recorded.shape)
         windows = Windows(recorded, exposure, background)
-        log_likelihood = follow_productivity(A_VALUES[::4], windows, regime, regime.sigma0)[1].sum()
+        log_likelihood = follow_productivity(regime.a_values[::4], windows, regime, regime.sigma0)[1].sum()
         return float((((x - FIRST_GUESS) / PULL) ** 2).sum() / 2 - log_likelihood) - offset
 
     # Without its large constant, the cost's relative tolerance means what it says.
