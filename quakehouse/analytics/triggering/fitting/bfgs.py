@@ -10,6 +10,8 @@ from quakehouse.analytics.triggering.fitting.likelihood import Height
 MAX_STEPS = 60
 MAX_HALVINGS = 8
 LONGEST_STEP = 1.5
+# Single precision blurs a smaller change of a large likelihood. The slopes then judge the step.
+BLUR = 0.2
 # As if each coordinate were known to ±10 beforehand: it keeps a flat direction from taking over a step.
 RIDGE = 0.01
 
@@ -33,13 +35,15 @@ def climb(
         for _ in range(MAX_HALVINGS):
             with np.errstate(all="ignore"):
                 there = likelihood(np.clip(here.point + step, lower, upper))
-            if there.value > here.value and np.isfinite(there.information).all():
+            gain = there.value - here.value
+            if abs(gain) < BLUR:
+                gain = float((here.gradient + there.gradient) @ (there.point - here.point)) / 2
+            if gain > 0 and np.isfinite(there.information).all():
                 break
             step /= 3
         else:
             if fresh:
-                # Single precision blurs the last hundredths.
-                return here, promise < max(0.1, tolerance)
+                return here, promise < max(BLUR, tolerance)
             curvature, fresh = here.information, True
             continue
         moved, turned = there.point - here.point, here.gradient - there.gradient
