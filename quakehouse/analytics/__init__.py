@@ -15,6 +15,7 @@ _NAMES_BY_MODULE = {
     "decluster.gardner_knopoff": ("gardner_knopoff",),
     "decluster.reasenberg": ("reasenberg",),
     "decluster.nearest_neighbour": ("nearest_neighbour",),
+    "decluster.stochastic": ("etas_declustering",),
     "poissonian": ("poisson_test",),
     "completeness": ("estimate_mc", "scan_mc", "rolling_mc"),
     "complete_period": ("completeness_history",),
@@ -32,6 +33,10 @@ _NAMES_BY_MODULE = {
     "hazard": ("fit_zone", "safe_table", "kijko_sellevoll", "stepp_curves"),
     "profile": ("b_by_depth", "b_in_section", "project_on_line", "fixed_depths"),
     "rate_change": ("find_rate_change", "beta_statistic", "habermann_z"),
+    "triggering": (
+        *("Events", "Region", "Parameters", "EtasFit", "choose_mc", "fit_etas", "trace_ancestry"),
+        *("score_etas", "score_poisson", "simulate_catalogs", "smooth_seismicity"),
+    ),
     "forecasting": (
         *("Aftershocks", "Regime", "reasenberg_jones", "learn_regime", "number_test", "spatial_test"),
         *("magnitude_test", "likelihood_test", "catalog_number_test", "catalog_share_test"),

@@ -143,7 +143,8 @@ def find_sources(path: str | os.PathLike[str]) -> list[Source]:
 
 
 def _files_in(folder: Path) -> list[Path]:
-    files = sorted(file for file in folder.rglob("*") if file.is_file())
+    # By text, since paths sort without regard to case on Windows, and the later file revises the earlier.
+    files = sorted((file for file in folder.rglob("*") if file.is_file()), key=lambda file: file.parts)
     return [file for file in files if _is_data(file.relative_to(folder).as_posix())]
 
 

@@ -12,9 +12,8 @@ PARTS = {
     "Rates and clusters": ("iop", "rate_change", "decluster", "omori", "etas"),
     "Proposed precursors": ("p_value", "pi", "ttf"),
 }
-ORDER = tuple(name for names in PARTS.values() for name in names)
 SECTIONS: list[Section] = [
-    import_module(f"{__name__}.{name}").SECTION for name in ORDER if find_spec(f"{__name__}.{name}")
+    import_module(f"{__name__}.{name}").SECTION for names in PARTS.values() for name in names
 ]
 CHARTS = {chart.name: chart for section in SECTIONS for chart in section.charts}
 

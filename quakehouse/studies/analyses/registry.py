@@ -2,7 +2,6 @@
 
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from pydantic import create_model
@@ -15,11 +14,10 @@ from quakehouse.studies.definition.study import Study, check_study
 if TYPE_CHECKING:
     from quakehouse.studies.selection.selection import Selection
 
-ORDER = (
+SECTIONS = (
     *("forecast", "mc", "b_value", "maps", "profile", "zones", "iop", "rate_change"),
     *("decluster", "omori", "etas", "p_value", "pi", "ttf"),
 )
-SECTIONS = tuple(name for name in ORDER if find_spec(f"{__package__}.{name}"))
 
 
 def analyses() -> dict[str, Analysis]:

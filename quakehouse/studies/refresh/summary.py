@@ -8,7 +8,6 @@ from duckdb import DuckDBPyConnection
 from quakehouse.studies.refresh.highlights import Finding, Highlights, read_highlights
 from quakehouse.warehouse.output.plain_text import printable, wrapped
 from quakehouse.warehouse.storage.quoting import identifier, literal
-from quakehouse.warehouse.storage.schema import result_tables
 
 SHOWN_NOTES = 3
 # Where a reader should start; the other result tables hold the curves and details behind these.
@@ -122,8 +121,7 @@ def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
     filled = [
         table
         for table in MAIN_TABLES
-        if table in {"findings", *result_tables()}
-        and connection.execute(
+        if connection.execute(
             f"SELECT 1 FROM {identifier(table)} WHERE study IN ({studies}) LIMIT 1"
         ).fetchall()
     ]
