@@ -94,7 +94,7 @@ def _atoms(
     return (
         members[:, first].astype(np.float64),
         np.bincount(atom).astype(np.float64),
-        np.bincount(atom, steps),
+        as_floats(np.bincount(atom, steps)),
     )
 
 

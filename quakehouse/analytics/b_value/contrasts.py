@@ -41,7 +41,7 @@ def contrast_b(
     used = labels >= 0
     used[used] = np.bincount(labels[used], minlength=1)[labels[used]] >= min_events
     labels = np.unique(labels[used], return_inverse=True)[1]
-    n, totals = np.bincount(labels).astype(np.float64), np.bincount(labels, excesses.steps[used])
+    n, totals = np.bincount(labels).astype(np.float64), as_floats(np.bincount(labels, excesses.steps[used]))
     if n.size < 2 or not totals.any():
         raise InsufficientData(f"The test needs two groups with {min_events} events above their thresholds.")
     common = log_likelihood(n.sum(), totals.sum())

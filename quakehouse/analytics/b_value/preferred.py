@@ -126,7 +126,7 @@ def find_excesses(
         return Excesses(rows, rows, np.zeros(0), step, np.nan if mc is None else mc, None)
     days, steps = days[rows], to_steps(values[rows], step)
     least = lowest_step(completeness_history(days, steps * step).best_mc if mc is None else mc, step)
-    levels = detection_levels(days, steps * step, None if places is None else places[rows])
+    levels = detection_levels(days, as_floats(steps * step), None if places is None else places[rows])
     above = steps >= least
     rows, steps, usual, recent = rows[above], steps[above], levels.usual[above], levels.recent[above]
 

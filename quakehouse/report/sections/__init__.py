@@ -1,7 +1,6 @@
 """The report's sections, in order: one module an analysis, which defines `SECTION`."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from quakehouse.report.exhibits import Exhibit, Section
 

@@ -1,5 +1,7 @@
 """Maps of b and Mc."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 from matplotlib.figure import Figure
@@ -32,7 +34,7 @@ def _cells(column: str) -> str:
 def b_map(figure: Figure, cells: pl.DataFrame, differing: pl.DataFrame) -> None:
     chart = _draw(figure, cells, "b", "b")
     if differing.height:
-        look = {
+        look: dict[str, Any] = {
             "color": "white",
             "edgecolors": style.INK,
             "linewidths": 0.3,

@@ -36,8 +36,13 @@ class Sample:
     @classmethod
     def of(cls, selection: Selection, mc: float, start: datetime) -> "Sample":
         found = selection.excesses(mc, start)
-        columns = (selection.days, selection.rounded_magnitudes, selection.scales)
-        return cls(found.renumbered(), *(column[found.rows] for column in columns))
+        rows = found.rows
+        return cls(
+            found.renumbered(),
+            selection.days[rows],
+            selection.rounded_magnitudes[rows],
+            selection.scales[rows],
+        )
 
     def between(self, start: datetime, end: datetime) -> Excesses:
         return self.excesses.where(slice(*np.searchsorted(self.days, [as_days(start), as_days(end)])))
@@ -135,7 +140,8 @@ def compare_sides(sample: Sample, before: Period, after: Period) -> dict[str, An
     near = np.flatnonzero(np.abs(sample.days - as_days(before.end)) <= 1)
     if near.size:
         groups[near[np.argmax(sample.magnitudes[near])]] = -1
-    test, row = sample.contrast(groups), {}
+    test = sample.contrast(groups)
+    row: dict[str, Any] = {}
     for group, side in enumerate(("first", "second")):
         found = sample.excesses.where(groups == group).estimate()
         row |= {f"n_used_{side}": found.n, f"b_preferred_{side}": found.b, f"b_std_{side}": found.b_std}

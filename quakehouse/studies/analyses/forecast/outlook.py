@@ -24,6 +24,10 @@ from quakehouse.studies.analyses.forecast.situation import Situation
 MIN_USUAL_EVENTS = 10
 MAPPED_AFTERSHOCKS = 1000
 UNKNOWN_MAINSHOCK_SIGMA = 1.0
+# What `learn_regime` gives for 60 shocks below 50 km in the ISC-GEM catalog. The USGS's table has no such row.
+DEEP_REGIME = Regime(
+    "deep", a_mean=-3.64, sigma0=0.58, sigma1=0, omori_p=0.87, persistence=0.92, a_centre=-3.64
+)
 
 
 @dataclass
@@ -88,6 +92,7 @@ def choose_regime(situation: Situation, settings: ForecastSettings) -> tuple[Reg
     regime, count, record = regimes()[settings.regime or DEFAULT_REGIME], None, situation.record
     if settings.regime is None:
         shock = situation.shock
+        regime = DEEP_REGIME if shock and shock.is_deep else regime
         sequences = (
             past_sequences(record, shock.day, shock.is_deep) if shock else past_sequences(record, record.now)
         )

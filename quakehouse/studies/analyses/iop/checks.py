@@ -59,7 +59,7 @@ def matches_record(record: Record, rows: list[dict[str, Any]]) -> Claim:
         return claim(
             None, "Can't tell: no probability is given.", "The table recurrence_withheld says why.", n_tests=0
         )
-    checks = []
+    checks: list[tuple[float, str]] = []
     for row in {row["magnitude"]: row for row in rows}.values():
         seen, expected = row["n_observed"], row["n_expected"]
         p = min(1, 2 * min(pdtr(seen, expected), pdtrc(seen - 1, expected) if seen else 1))
@@ -72,11 +72,11 @@ def matches_record(record: Record, rows: list[dict[str, Any]]) -> Claim:
         )
     largest = checks[-1][1]
     checks += filter(None, (_check_windows(record, row) for row in rows))
-    p, count, allowance, adjusted = bonferroni(p for p, _ in checks)
+    least, count, allowance, adjusted = bonferroni(p for p, _ in checks)
     evidence = f"{largest}. The worst match: {min(checks)[1]}. The rate was fitted to this same record."
     if adjusted is not None and adjusted <= LEVEL:
-        return claim(False, f"No: {min(checks)[1]}.", evidence, p, count, allowance, adjusted)
-    return claim(True, f"Yes: {largest}.", evidence, p, count, allowance, adjusted)
+        return claim(False, f"No: {min(checks)[1]}.", evidence, least, count, allowance, adjusted)
+    return claim(True, f"Yes: {largest}.", evidence, least, count, allowance, adjusted)
 
 
 def _check_windows(record: Record, row: dict[str, Any]) -> tuple[float, str] | None:

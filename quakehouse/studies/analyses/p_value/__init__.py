@@ -137,10 +137,8 @@ def _fit_whole(
     excesses: Excesses, start: datetime, end: datetime, settings: PValueSettings, seed: int
 ) -> Outcome:
     """Excesses, not magnitudes: so many events would reject the law for the least loss after a shock."""
-    options = settings.model_dump(include={"simulations", "min_events"}) | {
-        "rng": task_generator(seed, "p_value")
-    }
-    fit = plausibility(excesses.steps * excesses.step, "A+KS", mc=0.0, step=excesses.step, **options)
+    options, rng = settings.model_dump(include={"simulations", "min_events"}), task_generator(seed, "p_value")
+    fit = plausibility(excesses.steps * excesses.step, "A+KS", mc=0.0, step=excesses.step, rng=rng, **options)
     row = {"start_time": start, "end_time": end, "mc": excesses.mc, "n_used": excesses.steps.size}
     return Outcome(
         {"p_value_whole": to_frame([row | {"statistic": fit.statistic, "p": fit.p, "reason": fit.reason}])}
