@@ -24,7 +24,7 @@ from quakehouse.studies.analyses.forecast.situation import Situation
 MIN_USUAL_EVENTS = 10
 MAPPED_AFTERSHOCKS = 1000
 UNKNOWN_MAINSHOCK_SIGMA = 1.0
-# What `learn_regime` gives for 60 shocks below 50 km in the ISC-GEM catalog. The USGS's table has no such row.
+# What `learn_regime` gives for 60 shocks below 50 km in ISC-GEM. The USGS's table has no such row.
 DEEP_REGIME = Regime(
     "deep", a_mean=-3.64, sigma0=0.58, sigma1=0, omori_p=0.87, persistence=0.92, a_centre=-3.64
 )
