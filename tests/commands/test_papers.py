@@ -1,8 +1,12 @@
 """The published route, from the real file through a study file and the presets to SQL."""
 
+from datetime import datetime
+
+import polars as pl
 import pytest
 
 import quakehouse
+from quakehouse.analytics import gardner_knopoff
 
 IOP_STUDY = """
 name = "iop-check"
@@ -91,14 +95,27 @@ def test_the_findings(sql):
         ("gamma_beats_exponential", None, True),
         ("pi_beats_baseline", None, False),
         ("pi_beats_baseline_in_backtest", None, False),
+        ("rate_is_steady", None, True),
+        ("recurrence_matches_record", None, True),
     ]
 
 
-def test_a_method_that_the_study_asks_for_is_stored_and_tested(sql):
-    assert sql("""
-        SELECT n = (
-            SELECT count(*) FROM declustered d
-            WHERE d.method = t.method AND depth_km <= 40 AND in_window(time, t.start_time, t.end_time)
+def test_a_method_that_the_study_asks_for_is_stored_and_tested(sql, taiwan):
+    for end, count in (
+        (
+            datetime.max,
+            "SELECT count(*) FROM declustered WHERE method LIKE '%uhrhammer%' AND depth_km <= 40"
+            " AND year(time) BETWEEN 1994 AND 2009",
+        ),
+        # The study itself knows nothing after its end.
+        (
+            datetime(2010, 1, 1),
+            "SELECT n FROM poisson_test WHERE method LIKE '%uhrhammer%' AND min_magnitude = 3",
+        ),
+    ):
+        known = taiwan.filter(pl.col("time") < end)
+        kept = gardner_knopoff(*known["time", "longitude", "latitude", "magnitude"], window="uhrhammer").kept
+        selected = known.filter(
+            kept, pl.col("depth_km") <= 40, pl.col("time").dt.year().is_between(1994, 2009)
         )
-        FROM poisson_test t WHERE method LIKE '%uhrhammer%' AND min_magnitude = 3
-    """) == [(True,)]
+        assert sql(count) == [(selected.height,)]

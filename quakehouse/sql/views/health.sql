@@ -17,7 +17,7 @@ hole_checks AS (
 mc_ranges AS (
     SELECT
         catalog, count(*) AS n_periods, min(mc) AS lowest, max(mc) AS highest, round(highest - lowest, 6) AS value,
-        if(max(end_time) - min(start_time) < INTERVAL 3 YEAR, 10, 4) AS date_length,
+        CASE WHEN max(end_time) - min(start_time) < INTERVAL 3 YEAR THEN 10 ELSE 4 END AS date_length,
         left(first(start_time ORDER BY mc, start_time DESC)::VARCHAR, date_length) AS lowest_year,
         left(first(start_time ORDER BY mc DESC, start_time)::VARCHAR, date_length) AS highest_year
     FROM completeness_periods GROUP BY catalog

@@ -34,7 +34,9 @@ def migrate(connection: DuckDBPyConnection, stored_format: int) -> None:
         return
     for step in MIGRATIONS[stored_format - 1 :]:
         step(connection)
+    connection.execute("BEGIN")  # Else each of a thousand comments is flushed to disk by itself.
     schema.replace_views(connection)
+    connection.execute("COMMIT")
     _rebind_own_views(connection)
     connection.execute("UPDATE store_format SET format_version = ?", [current_format()])
 

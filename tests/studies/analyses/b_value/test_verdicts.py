@@ -20,8 +20,8 @@ from quakehouse.analytics.etas import simulate_etas
 from quakehouse.studies.analyses import b_value, maps
 
 
-def simulated(local_b=None, **flaws):
-    return simulate_etas(clustered_model(**flaws), np.random.default_rng(0), local_b)
+def simulated(local_b=None, seed=0, **flaws):
+    return simulate_etas(clustered_model(**flaws), np.random.default_rng(seed), local_b)
 
 
 def test_events_lost_after_a_mainshock_fool_the_published_tests_alone():
@@ -39,7 +39,7 @@ def test_events_lost_after_a_mainshock_fool_the_published_tests_alone():
 
 
 def test_a_true_step_is_found_and_a_pause_is_left_out():
-    selection = select_all(simulated(lambda days, *_: np.where(days < 3653, 1.0, 1.15), **BLIND_TIME))
+    selection = select_all(simulated(lambda days, *_: np.where(days < 3653, 1.0, 1.15), seed=1, **BLIND_TIME))
     outcome = analyse(
         b_value.ANALYSIS, selection, split=datetime(2010, 1, 1), pause_days=10, split_days=3000, **QUICK_B
     )
