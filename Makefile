@@ -35,8 +35,8 @@ peers: .venv-peers/installed
 bench: .venv-peers/installed
 	.venv-peers/bin/python -m benchmarks.speed --data $(DATA)
 
-calibration: .venv/installed
-	.venv/bin/python -m benchmarks.calibration
+calibration: .venv/installed-explore
+	OPENBLAS_NUM_THREADS=1 .venv/bin/python -m benchmarks.calibration
 
 clean:
 	rm -rf .venv .venv-peers demo.duckdb .demo.duckdb.lock demo.html

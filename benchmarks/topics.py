@@ -2,8 +2,10 @@
 
 import pkgutil
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
+from multiprocessing import get_context
 from typing import Any, Protocol
 
 
@@ -25,6 +27,17 @@ def measurements(package: str, names: Sequence[str]) -> list[Callable[..., Any]]
         sys.exit(f"There is no benchmark {unknown.pop()!r}; use one of: {', '.join(known)}.")
     modules = [import_module(f"{package}.{name}") for name in names or known]
     return [module.measure for module in modules if hasattr(module, "measure")]
+
+
+def on_every_core(topics: Sequence[Callable[[], Iterable[Row]]]) -> Iterator[Row]:
+    """The rows of each topic, in order. Only for measurements that aren't timed."""
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for rows in pool.map(_rows_of, topics):
+            yield from rows
+
+
+def _rows_of(topic: Callable[[], Iterable[Row]]) -> list[Row]:
+    return list(topic())
 
 
 def print_table(header: Sequence[str], rows: Iterable[Row]) -> None:

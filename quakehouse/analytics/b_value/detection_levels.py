@@ -17,7 +17,7 @@ REMEMBERED_EVENTS = 30
 # One large shock must not stand for the small ones that are recorded around it.
 CAP_ABOVE_MEDIAN = 2.0
 RECENT_DAYS = 30 / 1440
-# A record this close in time may be of the same earthquake, and so tell of its magnitude.
+# A record this close in time may be of the same earthquake, so it is passed over.
 SAME_EVENT_DAYS = 2 / 86_400
 
 
@@ -42,8 +42,11 @@ def detection_levels(days: FloatArray, magnitudes: FloatArray, places: FloatArra
     usual = np.empty(days.size)
     usual[order] = np.where(n_before > 0, means - LOG10_E, np.inf)
 
-    last = np.searchsorted(days, days - SAME_EVENT_DAYS) - 1
-    just_before = np.where((last >= 0) & (days - days[last] <= RECENT_DAYS), magnitudes[last], -np.inf)
+    last = np.searchsorted(days, days) - 1  # Events of equal time are in no known order.
+    gaps = np.where(last >= 0, days - days[last], np.inf)
+    just_before = np.select(
+        [gaps <= SAME_EVENT_DAYS, gaps <= RECENT_DAYS], [np.inf, magnitudes[last]], -np.inf
+    )
     coda = coda_magnitudes(days, magnitudes, median - LOG10_E)
     return DetectionLevels(
         usual, np.where(coda > median - LOG10_E, np.maximum(coda, just_before), just_before)
