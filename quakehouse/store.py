@@ -6,6 +6,7 @@ Methods import what they need when called, so that a query never waits for SciPy
 import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
@@ -316,17 +317,21 @@ class Store:
         """
         from quakehouse.report.workers import open_studio
         from quakehouse.warehouse.catalogs.ingest import summarise
-        from quakehouse.warming import warming_up
+        from quakehouse.warming import load_refresh, load_report, meanwhile
 
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
-        with open_studio() as studio:
-            with warming_up():
-                show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+        with meanwhile(load_refresh) as start_loading:
+            start_loading()
+            show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+        from quakehouse.studies.refresh.command import refresh
+
+        with open_studio(start=False) as studio:
+            with meanwhile(partial(load_report, studio.start_workers)) as start_loading:
+                summary = refresh(self._file, catalog=catalog, before_storing=start_loading)
+            show(str(summary))
             from quakehouse.report.page import write_report
 
-            summary = self.refresh(catalog=catalog)
-            show(str(summary))
             show(f"Wrote {write_report(self._file, output, summary.studies, studio)}")
         return summary
 

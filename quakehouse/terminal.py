@@ -58,6 +58,8 @@ def run_as_process(app: typer.Typer) -> NoReturn:
     signal.signal(signal.SIGINT, _interrupt)
     # Imports make many objects and no garbage, so the collector's usual pace only slows the start.
     gc.set_threshold(100_000)
+    # A thread that is back from NumPy or DuckDB would wait 5 ms for Python's lock, leaving its core idle.
+    sys.setswitchinterval(0.0003)
     # Typer builds every command's parser before it runs one.
     named = [c for c in app.registered_commands if c.callback and [c.callback.__name__] == sys.argv[1:2]]
     app.registered_commands = named or app.registered_commands

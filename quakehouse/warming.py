@@ -1,25 +1,32 @@
-"""Loads the next steps' libraries while a step waits on DuckDB, so that `run` keeps every core at work."""
+"""Loads the next step's libraries while a step waits on DuckDB, so that `run` keeps every core at work."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Thread
 
 
 @contextmanager
-def warming_up() -> Iterator[None]:
-    """Ends only when they are loaded: two threads must not import one package at once."""
-    thread = Thread(target=_load, daemon=True)
-    thread.start()
+def meanwhile(load: Callable[[], object]) -> Iterator[Callable[[], None]]:
+    """Gives a function that starts the loading. The block waits for it, lest two threads share an import."""
+
+    def quietly() -> None:
+        with suppress(Exception):  # Any fault comes again, and is reported, when the step itself imports.
+            load()
+
+    thread = Thread(target=quietly, daemon=True)
     try:
-        yield
+        yield thread.start
     finally:
-        thread.join()
+        if thread.is_alive():
+            thread.join()
 
 
-def _load() -> None:
-    # Any fault comes again, and is reported, when the step itself imports them.
-    with suppress(Exception):
-        import_module("quakehouse.studies.refresh.recompute")
-        import_module("quakehouse.studies.analyses.registry").study_model()
-        import_module("quakehouse.report.page")
+def load_refresh() -> None:
+    import_module("quakehouse.studies.refresh.recompute")
+    import_module("quakehouse.studies.analyses.registry").study_model()
+
+
+def load_report(start_workers: Callable[[], None]) -> None:
+    start_workers()
+    import_module("quakehouse.report.page")

@@ -1,6 +1,6 @@
 """`refresh`: finds the studies that may be out of date, and has those recomputed."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
@@ -22,6 +22,7 @@ def refresh(
     catalog: str | None = None,
     force: bool = False,
     scheduler: str | None = None,
+    before_storing: Callable[[], None] = lambda: None,
 ) -> RefreshSummary:
     store_file.require_store()
     with store_file.writer_lock():
@@ -35,7 +36,9 @@ def refresh(
         from quakehouse.studies.refresh.recompute import recompute
 
         outdated = [source for source, name in zip(sources, names, strict=True) if name is None]
-        recomputed, run_ids = recompute(store_file, outdated, force=force, scheduler=scheduler)
+        recomputed, run_ids = recompute(
+            store_file, outdated, force=force, scheduler=scheduler, before_storing=before_storing
+        )
         with store_file.read() as connection:
             summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)
     for run in summary.failed:

@@ -1,6 +1,6 @@
 """Brings studies up to date: plans every analysis, computes those whose inputs changed, and stores them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -44,7 +44,12 @@ class CatalogWork:
 
 
 def recompute(
-    store_file: StoreFile, sources: Sequence[StudySource], *, force: bool, scheduler: str | None
+    store_file: StoreFile,
+    sources: Sequence[StudySource],
+    *,
+    force: bool,
+    scheduler: str | None,
+    before_storing: Callable[[], None],
 ) -> tuple[list[str], set[int]]:
     """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
     with ExitStack() as stack:
@@ -61,6 +66,7 @@ def recompute(
             for method in [*STANDARD_METHODS, *asked] if catalog.view else ():
                 assert catalog.view is not None
                 catalog.view.decluster(method)
+    before_storing()
     with store_file.write() as connection:
         run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
         cluster_tables.delete_unused_clusters(connection)
