@@ -70,6 +70,8 @@ def to_format_2(connection: DuckDBPyConnection) -> None:
         if table in kinds:
             connection.execute(f"ALTER {kinds[table]} {table} RENAME TO {_set_aside(table, kinds)}")
         connection.execute(definitions[table])
+    if connection.execute("SELECT 1 FROM studies LIMIT 1").fetchall():
+        log.warning("Its findings assume a complete catalog. Run `quakehouse refresh` for ones that don't.")
     with duckdb.connect() as empty:
         for table, columns in NEW_COLUMNS.items():
             empty.execute(definitions[table])
