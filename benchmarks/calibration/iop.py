@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 
 from benchmarks.calibration.rates import Rate
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, EPOCH, as_microseconds
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, EPOCH, as_times
 from quakehouse.analytics.intervals import (
     DISTRIBUTIONS,
     ThresholdSeries,
@@ -71,7 +71,7 @@ def recurrence_coverage(catalogs: int, seed: int) -> Rate:
     truth = 1 - np.exp(-10 * DAYS_PER_YEAR * 1e-4)
     covered = 0
     for _ in range(catalogs):
-        times = as_microseconds(np.sort(rng.uniform(0, days, rng.poisson(days)))).astype("datetime64[us]")
+        times = as_times(np.sort(rng.uniform(0, days, rng.poisson(days))))
         magnitudes = 3 + rng.exponential(np.log10(np.e), times.size)
         series = [
             ThresholdSeries(m, EPOCH, EPOCH + timedelta(days), times[magnitudes >= m])

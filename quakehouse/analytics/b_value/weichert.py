@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 from scipy.special import softmax
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray, as_days, as_floats
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray, as_days, as_floats, day_of
 from quakehouse.analytics.histogram import Histogram, shortage
 from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, round_to_step
 from quakehouse.errors import InputError
@@ -106,7 +106,7 @@ def tally(
     since = as_floats(
         [as_days(datetime(t, 1, 1) if isinstance(t, int | np.integer) else t) for t, _ in completeness]
     )
-    last = days[known].max(initial=-np.inf) if end is None else float(as_days(end))
+    last = days[known].max(initial=-np.inf) if end is None else day_of(end)
 
     bins = Histogram.of(values, step).tail(levels.min())
     occupied = bins.magnitudes[:: bins.tenth]
@@ -116,7 +116,7 @@ def tally(
     starts = np.where(edges[:, None] >= levels - TOLERANCE, since, np.inf).min(axis=1)
     observed_days = np.maximum(last - starts, 0)
     for hole in holes:
-        opens, closes = (float(as_days(edge)) for edge in hole)
+        opens, closes = (day_of(edge) for edge in hole)
         observed_days -= np.maximum(min(closes, last) - np.maximum(opens, starts), 0)
 
     rounded = round_to_step(np.where(known, values, edges[0] - 1), step)

@@ -7,7 +7,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import FloatArray, IntArray, as_days
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_days, day_of
 from quakehouse.analytics.grid import Grid
 from quakehouse.errors import InputError, InsufficientData
 
@@ -91,11 +91,7 @@ def pi_map(
     `neighbours` adds the eight cells around each to its count, in the baseline too.
     """
     events = CellEvents.locate(times, longitudes, latitudes, grid)
-    return events.map(to_day(t0), to_day(t1), to_day(t2), averaged, neighbours)
-
-
-def to_day(moment: Moment) -> float:
-    return float(as_days(np.asarray(moment)))
+    return events.map(day_of(t0), day_of(t1), day_of(t2), averaged, neighbours)
 
 
 def _standardised(counts: FloatArray) -> FloatArray:

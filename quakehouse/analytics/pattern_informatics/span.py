@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import FloatArray, as_floats
+from quakehouse.analytics.arrays import FloatArray, as_floats, day_of
 from quakehouse.analytics.grid import Grid
 from quakehouse.analytics.magnitudes import at_least
-from quakehouse.analytics.pattern_informatics.maps import CellEvents, Moment, to_day
+from quakehouse.analytics.pattern_informatics.maps import CellEvents, Moment
 from quakehouse.analytics.pattern_informatics.scores import normalised_log_likelihood
 from quakehouse.errors import InputError, InsufficientData
 
@@ -36,7 +36,7 @@ def past_log_likelihood(
     events = CellEvents.locate(times, longitudes, latitudes, grid)
     if np.shape(magnitudes) != events.days.shape:
         raise InputError("Times and magnitudes differ in length; give one of each an event.")
-    dates = to_day(t0), to_day(t1), to_day(t2)
+    dates = day_of(t0), day_of(t1), day_of(t2)
     return rehearse(events, as_floats(magnitudes), *dates, target_magnitude, averaged, neighbours)
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.spatial import cKDTree
 
-from quakehouse.analytics.arrays import FloatArray, as_days, as_floats, to_datetime
+from quakehouse.analytics.arrays import FloatArray, as_days, as_floats, day_of, to_datetime
 from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
 from quakehouse.analytics.geometry import to_chord, unit_vectors
 from quakehouse.analytics.magnitudes import at_least, detect_step, round_to_step
@@ -82,8 +82,8 @@ def find_rate_change(
         independent = gardner_knopoff(times, longitudes, latitudes, given).kept
     if not days.size:
         raise InsufficientData("There are no earthquakes whose rate could be tested.")
-    first = days.min() if start is None else float(as_days(start))
-    last = np.nextafter(days.max(), np.inf) if end is None else float(as_days(end))
+    first = days.min() if start is None else day_of(start)
+    last = np.nextafter(days.max(), np.inf) if end is None else day_of(end)
     clock, kept = Clock.of(first, last, holes), np.asarray(independent, dtype=bool)
     stated = None if split is None else float(clock.read(as_days(split)))
     if stated is not None and not 0 < stated < clock.span:

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from quakehouse.analytics.arrays import FloatArray, as_days
+from quakehouse.analytics.arrays import FloatArray, day_of
 from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS
 from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.magnitudes import at_least
@@ -107,7 +107,7 @@ def plan(settings: OmoriSettings, selection: Selection) -> Plan:
 
 def _true_origin(anchor: dict[str, Any], selection: Selection) -> dict[str, Any]:
     """The anchor; but where the catalog opens as busy as it goes on, a stand-in for an earlier mainshock."""
-    day, first = float(as_days(anchor["time"])), selection.days[0]
+    day, first = day_of(anchor["time"]), selection.days[0]
     if day - first > OPENING_DAYS:
         return anchor
     opening = selection.events[: int(np.searchsorted(selection.days, day + (day - first), side="right"))]
@@ -149,7 +149,7 @@ def _sequence(mainshock: dict[str, Any], settings: OmoriSettings, selection: Sel
     )
     months = min(BACKGROUND_MONTHS, int(known_days // MONTH_DAYS)) if settings.background else 0
 
-    day = float(as_days(time))
+    day = day_of(time)
     first, last = np.searchsorted(selection.days, [day - months * MONTH_DAYS, day + end_days], side="right")
     events = selection.events[int(first) : int(last)]
     near = _distances_km(events, mainshock) <= radius_km

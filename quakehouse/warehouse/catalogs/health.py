@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from duckdb import DuckDBPyConnection
 
-from quakehouse.analytics.arrays import MICROSECONDS_PER_DAY, as_microseconds
+from quakehouse.analytics.arrays import as_days, as_times
 from quakehouse.analytics.complete_period import completeness_history
 from quakehouse.analytics.holes import find_holes
 from quakehouse.warehouse.storage.frame_rows import insert_frame
@@ -20,13 +20,13 @@ def update_health(connection: DuckDBPyConnection, catalog: str) -> None:
     if not events["time"].is_sorted():
         events = events.sort("time")
     times = events["time"].to_numpy()
-    days = as_microseconds(times) / MICROSECONDS_PER_DAY
+    days = as_days(times)
     if (before := find_holes(days)).size:
         holes = pl.DataFrame({"start_time": times[before], "end_time": times[before + 1]})
         insert_frame(connection, "holes", holes, catalog=catalog)
     history = completeness_history(days, events["magnitude"].to_numpy())
     edges = np.r_[np.floor(days[0]), history.start_days[1:], np.floor(days[-1]) + 1]
-    bounds = as_microseconds(edges).view("datetime64[us]")
+    bounds = as_times(edges)
     periods = pl.DataFrame(
         {
             "start_time": bounds[:-1],

@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import FloatArray, to_datetime
+from quakehouse.analytics.arrays import FloatArray, day_of, to_datetime
 from quakehouse.analytics.triggering import EtasFit, score_etas, score_poisson, trace_ancestry
-from quakehouse.analytics.triggering.events import day_of
 from quakehouse.analytics.triggering.fitting.background import poisson_map
 from quakehouse.analytics.triggering.fitting.fit import MIN_EVENTS
 from quakehouse.analytics.triggering.scores import Score

@@ -5,7 +5,7 @@ from dataclasses import asdict
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import FloatArray, as_microseconds, to_datetime
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, as_times, to_datetime
 from quakehouse.analytics.grid import Grid, round_cell_size
 from quakehouse.analytics.triggering import EtasFit, Events
 from quakehouse.analytics.triggering.ancestry import Ancestry
@@ -52,7 +52,7 @@ def event_rows(
     return pl.DataFrame(
         {
             "event_id": ids,
-            "time": as_microseconds(events.days).astype("datetime64[us]"),
+            "time": as_times(events.days),
             "longitude": events.longitudes,
             "latitude": events.latitudes,
             "magnitude": events.magnitudes,
@@ -88,6 +88,6 @@ def score_rows(scores: dict[str, Score]) -> pl.DataFrame:
 def background_rows(fit: EtasFit) -> pl.DataFrame:
     grid = Grid.over(fit.region.box, round_cell_size(fit.region.box, MAP_CELLS))
     longitudes, latitudes = grid.centres()
-    per_year = 365.25 * fit.background_per_day * fit.background.cell_shares(grid)
+    per_year = DAYS_PER_YEAR * fit.background_per_day * fit.background.cell_shares(grid)
     cells = pl.DataFrame({"longitude": longitudes, "latitude": latitudes, "rate_per_year": per_year})
     return cells.filter(pl.col("rate_per_year") > 0).with_columns(cell_deg=grid.cell_deg)

@@ -1,12 +1,12 @@
 """Settles an [iop] section against the data, and splits it into tasks."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR
+from quakehouse.analytics.arrays import YEAR
 from quakehouse.analytics.intervals import ThresholdSeries
 from quakehouse.analytics.magnitudes import TOLERANCE, at_least, from_steps
 from quakehouse.studies.analyses.contract import Outcome, Plan
@@ -20,7 +20,6 @@ from quakehouse.studies.analyses.iop.summary import summarise
 from quakehouse.studies.analyses.periods import cut_period
 from quakehouse.studies.selection.selection import Selection
 
-YEAR = timedelta(days=DAYS_PER_YEAR)
 # The paper pools a threshold with 930 intervals, and leaves out one with 240.
 WELL_SAMPLED_EVENTS = 500
 MAX_EXTRAPOLATION = 1.5

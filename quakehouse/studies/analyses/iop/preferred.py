@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, as_days, to_datetime
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, day_of, to_datetime
 from quakehouse.analytics.histogram import lowest_step
 from quakehouse.analytics.intervals.sequence_rate import (
     SEQUENCE_DAYS,
@@ -87,7 +87,7 @@ def _row(
 ) -> dict[str, Any]:
     heads, base = sequences
     on_step = float(from_steps(lowest_step(magnitude, record.step), record.step))
-    seen, today = record.reaching(heads, on_step)["days"], float(as_days(as_of))
+    seen, today = record.reaching(heads, on_step)["days"], day_of(as_of)
     row: dict[str, Any] = {
         "magnitude": magnitude,
         "distribution": DISTRIBUTION,

@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, as_days
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, as_days, day_of
 from quakehouse.analytics.intervals.series import recorded_days
 from quakehouse.analytics.intervals.steadiness import MIN_EVENTS
 from quakehouse.analytics.magnitudes import at_least
@@ -38,9 +38,7 @@ class Record:
             selection.completeness.table[0][1], min(least_magnitude, _nth_largest(sizes, LARGEST_EVENTS))
         )
         events = selection.events.select("longitude", "latitude", days=selection.days, magnitude=sizes)
-        table = [
-            (float(as_days(selection.complete_since(m) or start)), m) for _, m in selection.completeness.table
-        ]
+        table = [(day_of(selection.complete_since(m) or start), m) for _, m in selection.completeness.table]
         is_complete = (selection.days >= as_days(start)) & at_least(sizes, selection.mc)
         judged = is_complete & selection.catalog.clusters(GardnerKnopoff()).kept[selection.mask]
         is_short = judged.sum() < MIN_EVENTS or (selection.end - start).days < SHORT_YEARS * DAYS_PER_YEAR

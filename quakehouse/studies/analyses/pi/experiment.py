@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats, day_of
 from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
-from quakehouse.analytics.pattern_informatics.maps import CellEvents, PatternMap, to_day
+from quakehouse.analytics.pattern_informatics.maps import CellEvents, PatternMap
 from quakehouse.analytics.pattern_informatics.span import rehearse
 
 
@@ -31,10 +31,10 @@ class Experiment:
     targets: pl.DataFrame
 
     def map(self, t1: datetime) -> PatternMap:
-        return self.events.map(to_day(self.t0), to_day(t1), to_day(self.t2), self.averaged, self.neighbours)
+        return self.events.map(day_of(self.t0), day_of(t1), day_of(self.t2), self.averaged, self.neighbours)
 
     def past_log_likelihood(self, t1: datetime) -> float:
-        dates = to_day(self.t0), to_day(t1), to_day(self.t2)
+        dates = day_of(self.t0), day_of(t1), day_of(self.t2)
         return rehearse(
             self.events, self.magnitudes, *dates, self.target_magnitude, self.averaged, self.neighbours
         )

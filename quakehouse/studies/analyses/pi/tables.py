@@ -1,12 +1,12 @@
 """The rows of one span's map and scores, and of the rate by cell and time."""
 
 from dataclasses import asdict
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, MICROSECONDS_PER_DAY, as_days
+from quakehouse.analytics.arrays import YEAR, as_days, as_times
 from quakehouse.analytics.pattern_informatics import (
     PatternMap,
     alarm_curves,
@@ -19,7 +19,6 @@ from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.pi.experiment import Experiment, target_clusters
 
-YEAR = timedelta(days=DAYS_PER_YEAR)
 MAX_TARGET_ROWS = 2000
 MAX_CURVE_POINTS = 300
 RATE_PERIODS, RATE_CELLS = 60, 750
@@ -65,7 +64,7 @@ def rate_by_cell(experiment: Experiment) -> Outcome:
         experiment.events.cells[shown] * RATE_PERIODS + period[shown], return_counts=True
     )
     cell, period = np.divmod(keys, RATE_PERIODS)
-    edges = np.rint(np.linspace(t0, t2, RATE_PERIODS + 1) * MICROSECONDS_PER_DAY).astype("datetime64[us]")
+    edges = as_times(np.linspace(t0, t2, RATE_PERIODS + 1))
     longitudes, latitudes = experiment.events.grid.centres()
     rows = {
         "cell": cell,

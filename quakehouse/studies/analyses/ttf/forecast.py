@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import FloatArray, as_days, to_datetime
+from quakehouse.analytics.arrays import FloatArray, as_days, as_times, to_datetime
 from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.seeds import task_generator
@@ -17,7 +17,7 @@ from quakehouse.studies.analyses.claims import LEVEL
 from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.ttf.sequences import find_sequences, settle_calibration
 from quakehouse.studies.analyses.ttf.settings import Forecast, TtfSettings, search_grid, settle_rules
-from quakehouse.studies.analyses.ttf.tables import as_times, curve_rows
+from quakehouse.studies.analyses.ttf.tables import curve_rows
 from quakehouse.studies.selection.selection import Selection
 
 OBSERVED_POINTS = 500

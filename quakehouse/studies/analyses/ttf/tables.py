@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, as_days, as_microseconds, to_datetime
+from quakehouse.analytics.arrays import DAYS_PER_YEAR, as_days, as_times, day_of, to_datetime
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.analytics.ttf import (
     Calibration,
@@ -103,7 +102,7 @@ def _tables(trial: Trial, grid: SearchGrid, settings: TtfSettings, seed: int) ->
         round(magnitudes.max() + RADIUS_MAGNITUDE_GAP, 6),
     )
     curves = [
-        curve_rows("fit", sequence.fit, days[0], float(as_days(sequence.time))),
+        curve_rows("fit", sequence.fit, days[0], day_of(sequence.time)),
         curve_rows("search", found.curve, days[0], found.days),
     ]
     tables = {
@@ -149,10 +148,6 @@ def _error(method: str, sequence: Sequence, day: float, magnitude: float) -> dic
         "method": method,
         "predicted_time": to_datetime(day),
         "predicted_magnitude": magnitude,
-        "time_error_years": (day - float(as_days(sequence.time))) / DAYS_PER_YEAR,
+        "time_error_years": (day - day_of(sequence.time)) / DAYS_PER_YEAR,
         "magnitude_error": round(magnitude - sequence.magnitude, 6),
     }
-
-
-def as_times(days: ArrayLike) -> np.ndarray:
-    return as_microseconds(days).view("datetime64[us]")

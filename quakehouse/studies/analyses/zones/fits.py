@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import DAYS_PER_YEAR, BoolArray, FloatArray, IntArray, as_days, to_datetime
+from quakehouse.analytics.arrays import (
+    DAYS_PER_YEAR,
+    BoolArray,
+    FloatArray,
+    IntArray,
+    as_days,
+    day_of,
+    to_datetime,
+)
 from quakehouse.analytics.b_value.estimate import Z_95
 from quakehouse.analytics.b_value.weichert import weichert_b
 from quakehouse.analytics.complete_period import CompletenessHistory, completeness_history
@@ -52,7 +60,7 @@ class Frame:
 
 
 def estimated_table(history: CompletenessHistory, frame: Frame) -> Table:
-    first = float(as_days(frame.start))
+    first = day_of(frame.start)
     return raised_to(
         [(to_datetime(max(since, first)), level) for since, level in history.table], history.best_mc
     )
