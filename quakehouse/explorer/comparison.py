@@ -8,9 +8,8 @@ import polars as pl
 from quakehouse.analytics.b_value import contrast_b
 from quakehouse.errors import InsufficientData
 from quakehouse.explorer.statistics import Statistics
+from quakehouse.studies.analyses.claims import LEVEL
 from quakehouse.studies.selection.event_filter import scales_of
-
-LEVEL = 0.05
 
 
 @dataclass(frozen=True)

@@ -54,13 +54,7 @@ class Statistics:
 
     @cached_property
     def sample(self) -> Sample:
-        selection, rows = self.selection, self.excesses.rows
-        return Sample(
-            self.excesses.renumbered(),
-            selection.days[rows],
-            selection.rounded_magnitudes[rows],
-            selection.scales[rows],
-        )
+        return Sample.of(self.selection, self.mc, self.start)
 
     @cached_property
     def law(self) -> dict[str, Any]:

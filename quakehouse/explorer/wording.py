@@ -4,10 +4,11 @@ from datetime import datetime, time
 from typing import Any
 
 from quakehouse.explorer.choice import Choice, Request
-from quakehouse.explorer.comparison import LEVEL, Comparison, compare
+from quakehouse.explorer.comparison import Comparison, compare
 from quakehouse.explorer.snapshot import Catalog
 from quakehouse.explorer.statistics import Statistics
 from quakehouse.report.wording import magnitude_text, words
+from quakehouse.studies.analyses.claims import LEVEL
 from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
 
 EMPTY = "No earthquake lies in this selection. Widen it, or press Undo."

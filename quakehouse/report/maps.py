@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from quakehouse.analytics.geometry import bounding_box
 from quakehouse.report.coastlines import WATER_LEVELS, Extent, Outline, outlines
-from quakehouse.report.style import GREY, INK, WIDE, WIDTH
+from quakehouse.report.style import GREY, INK, WIDE, WIDTH, square_cells
 from quakehouse.report.wording import degrees_text
 
 SEA, LAND = "#ffffff", "#eeece6"
@@ -58,15 +58,10 @@ class Map:
 
     def cells(self, rows: pl.DataFrame, values: ArrayLike, cell_deg: float, **look: Any) -> QuadMesh:
         """Colours square cells, given by their centres. NaN and absent cells stay clear."""
-        x, y = self.x(rows["longitude"]), rows["latitude"].to_numpy()
-        column, row = (np.round((along - along.min()) / cell_deg).astype(int) for along in (x, y))
-        grid = np.full((row.max() + 1, column.max() + 1), np.nan)
-        grid[row, column] = values
-        x_edges = x.min() + (np.arange(grid.shape[1] + 1) - 0.5) * cell_deg
-        y_edges = y.min() + (np.arange(grid.shape[0] + 1) - 0.5) * cell_deg
+        mesh = square_cells(self.x(rows["longitude"]), rows["latitude"].to_numpy(), values, cell_deg)
         # Dark cells would hide a dark coastline.
         self.axes.add_collection(LineCollection(self._coasts, colors=SEA, lw=1.3, alpha=0.6, rasterized=True))
-        return self.axes.pcolormesh(x_edges, y_edges, grid, rasterized=True, zorder=1, **look)
+        return self.axes.pcolormesh(*mesh, rasterized=True, zorder=1, **look)
 
     def mark(self, rows: pl.DataFrame, **look: Any) -> None:
         if rows.height:

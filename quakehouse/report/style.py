@@ -131,6 +131,16 @@ def intervals(axes: Axes, x: Any, low: Any, high: Any, colour: str) -> None:
     axes.vlines(np.asarray(x), np.asarray(low), np.asarray(high), color=colour, linewidth=1, alpha=0.55)
 
 
+def square_cells(x: Any, y: Any, values: Any, side: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For `pcolormesh`: the edges and the values of cells given by their centres. Absent cells are NaN."""
+    column, row = (np.round((along - along.min()) / side).astype(int) for along in (x, y))
+    grid = np.full((row.max() + 1, column.max() + 1), np.nan)
+    grid[row, column] = values
+    x_edges = x.min() + (np.arange(grid.shape[1] + 1) - 0.5) * side
+    y_edges = y.min() + (np.arange(grid.shape[0] + 1) - 0.5) * side
+    return x_edges, y_edges, grid
+
+
 def colour_bar(axes: Axes, colours: ScalarMappable, label: str, **settings: Any) -> Colorbar:
     """A scale as tall as the axes, whatever their aspect."""
     bar = axes.figure.colorbar(colours, cax=axes.inset_axes((1.025, 0, 0.03, 1)), label=label, **settings)

@@ -54,6 +54,11 @@ class Tally:
     event_bins: IntArray  # One a given event; −1 where it isn't counted.
     step: float
 
+    @property
+    def cumulative(self) -> IntArray:
+        """The events in or above each bin."""
+        return self.counts[::-1].cumsum()[::-1]
+
     def from_bin(self, first: int) -> "Tally":
         first = min(first, self.counts.size - 1)
         event_bins = np.maximum(self.event_bins - first, -1)

@@ -37,7 +37,7 @@ def safe_table(
     can't show that by itself, so its smallest events are held against `b_prior`.
     """
     counted = tally(times, magnitudes, completeness, end=end, holes=holes, step=step)
-    above, days = counted.counts[::-1].cumsum()[::-1], as_days(times)
+    above, days = counted.cumulative, as_days(times)
     first = int(np.sum(above[1 : 1 + SAFETY_BINS] >= MIN_EVENTS_FOR_SAFETY))
     while counted.counts[first + 1 :].sum() >= MIN_EVENTS and (
         _is_hurried(days[counted.event_bins >= first]) or _b_still_rises(counted.from_bin(first))

@@ -54,8 +54,7 @@ def fit_zone(
     counted = tally(times, values, completeness, end=end, holes=holes, step=step, max_magnitude=max_magnitude)
     law = fit_tally(counted, clusters=clusters, b_prior=b_prior)
     largest = float(np.nanmax(values)) if np.isfinite(values).any() else np.nan
-    above = counted.counts[::-1].cumsum()[::-1]
-    top = counted.from_bin(max(0, int(np.sum(above >= TOP_EVENTS)) - 1))
+    top = counted.from_bin(max(0, int(np.sum(counted.cumulative >= TOP_EVENTS)) - 1))
     top_law = fit_tally(top)
     mmax = corner = None
     if max_magnitude is None and top_law.n >= MIN_EVENTS_FOR_AN_END and not top_law.reason:

@@ -16,10 +16,9 @@ from quakehouse.readers.meaning.headers import distinct_headers, known_header_co
 from quakehouse.readers.meaning.time.spellings import from_microseconds
 from quakehouse.readers.scanning.batches import record_batches
 from quakehouse.readers.scanning.decoding import decode
+from quakehouse.readers.scanning.event_lines import Values
 from quakehouse.readers.scanning.json_stream import Scanner, too_deep
 from quakehouse.readers.scanning.sources import Source
-
-Values = dict[str, str | None]
 
 HEADER_NAMES = ("header", "columns", "fields")
 BODY_NAMES = ("body", "data", "rows")

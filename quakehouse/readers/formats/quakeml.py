@@ -8,6 +8,7 @@ from quakehouse.readers.cells import ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
 from quakehouse.readers.meaning.magnitude_choice import rank_of
 from quakehouse.readers.scanning.batches import Record, record_batches
+from quakehouse.readers.scanning.event_lines import Values
 from quakehouse.readers.scanning.sources import Source
 from quakehouse.readers.scanning.xml_stream import Element, elements, root_name
 
@@ -62,9 +63,9 @@ class _LocalNames(dict[object, str]):
 NAME = _LocalNames()
 
 
-def _event(event: Element) -> dict[str, str | None]:
-    values: dict[str, str | None] = FIELDS.copy()
-    own_columns: dict[str, str | None] = {}
+def _event(event: Element) -> Values:
+    values: Values = FIELDS.copy()
+    own_columns: Values = {}
     origins, magnitudes, origin_id, magnitude_id = [], [], "", ""
     for child in event:
         name = NAME[child.tag]
@@ -111,7 +112,7 @@ def _is_rejected(origin: Element) -> bool:
     return (_child_text(origin, "evaluationStatus") or "").strip() == "rejected"
 
 
-def _add_origin(origin: Element, values: dict[str, str | None]) -> None:
+def _add_origin(origin: Element, values: Values) -> None:
     for child in origin:
         name = NAME[child.tag]
         if name in QUANTITIES:
@@ -129,7 +130,7 @@ def _add_magnitudes(
     preferred: str,
     origin_id: str,
     rejected_origins: list[str | None],
-    values: dict[str, str | None],
+    values: Values,
 ) -> None:
     ranked = []
     for position, magnitude in enumerate(magnitudes):

@@ -68,16 +68,10 @@ def b_section(figure: Figure, events: pl.DataFrame, cells: pl.DataFrame) -> None
     if cells.is_empty():
         colours.text(0.5, 0.5, "No cell has enough earthquakes.", transform=colours.transAxes, ha="center")
         return
-    cell_km, centres = cells["cell_km"][0], cells["distance_km", "depth_km"].to_numpy()
-    column, row = np.round((centres - centres.min(axis=0)) / cell_km).astype(int).T
-    grid = np.full((row.max() + 1, column.max() + 1), np.nan)
-    grid[row, column] = cells["b"]
-    edges = (
-        first + (np.arange(n + 1) - 0.5) * cell_km
-        for first, n in zip(centres.min(axis=0), grid.shape[::-1], strict=True)
-    )
+    x, y = cells["distance_km", "depth_km"].to_numpy().T
+    grid = style.square_cells(x, y, cells["b"], cells["cell_km"][0])
     low, high = np.quantile(cells["b"].to_numpy(), [0.01, 0.99])
-    mesh = colours.pcolormesh(*edges, grid, cmap="viridis", vmin=low, vmax=high, rasterized=True)
+    mesh = colours.pcolormesh(*grid, cmap="viridis", vmin=low, vmax=high, rasterized=True)
     mesh.sticky_edges.x.clear()
     mesh.sticky_edges.y.clear()
     style.colour_bar(colours, mesh, "b", extend="both")

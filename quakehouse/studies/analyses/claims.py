@@ -7,6 +7,7 @@ from math import isfinite
 import polars as pl
 
 LEVEL = 0.05
+ONE_TEST, NO_TEST = "None: one test", "None: no test could be made"
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Claim:
     evidence: str
     p: float | None = None
     n_tests: int = 1
-    allowance: str = "None: one test"
+    allowance: str = ONE_TEST
     p_adjusted: float | None = None
     subject: str | None = None
 
@@ -33,6 +34,6 @@ def bonferroni(p_values: Iterable[float | None]) -> tuple[float | None, int, str
     """`p`, `n_tests`, `allowance` and `p_adjusted` of a claim that any one of these tests would support."""
     known = [float(p) for p in p_values if p is not None and isfinite(p)]
     if not known:
-        return None, 0, "None: no test could be made", None
-    allowance = f"Bonferroni over {len(known)} tests" if len(known) > 1 else "None: one test"
+        return None, 0, NO_TEST, None
+    allowance = f"Bonferroni over {len(known)} tests" if len(known) > 1 else ONE_TEST
     return min(known), len(known), allowance, min(1.0, min(known) * len(known))

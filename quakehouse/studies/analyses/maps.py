@@ -65,7 +65,7 @@ class Passed:
 
 def plan(settings: MapSettings, selection: Selection) -> Plan:
     cell_deg = settings.cell_deg or round_cell_size(selection.box, DEFAULT_CELLS)
-    grid = (Grid.over if selection.filter.box else Grid.around)(selection.box, cell_deg)
+    grid = selection.grid(cell_deg)
     if grid.size > MAX_CELLS:
         raise StudyError(f"[maps] would have {grid.size:,} cells, over {MAX_CELLS:,}; raise cell_deg.")
     if settings.nearest_events and settings.nearest_events < settings.min_events:

@@ -14,7 +14,7 @@ from quakehouse.analytics.histogram import MIN_EVENTS
 from quakehouse.analytics.profile import DepthProfile, b_by_depth, b_in_section, fixed_depths, project_on_line
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InsufficientData, StudyError
-from quakehouse.studies.analyses.claims import LEVEL, Claim, claim_rows
+from quakehouse.studies.analyses.claims import LEVEL, NO_TEST, Claim, claim_rows
 from quakehouse.studies.analyses.contract import Analysis, Outcome, Plan
 from quakehouse.studies.analyses.periods import with_constants
 from quakehouse.studies.definition.settings import Latitude, Longitude, Magnitude, Section
@@ -196,9 +196,7 @@ def _claim(profile: DepthProfile) -> Claim:
     key, question, test = "b_varies_with_depth", "Does b vary with depth?", profile.contrast
     if test is None:
         verdict = "Can't tell: only one layer has enough complete events."
-        return Claim(
-            key, question, None, verdict, "The test needs two.", None, 0, "None: no test could be made"
-        )
+        return Claim(key, question, None, verdict, "The test needs two.", None, 0, NO_TEST)
     supported: bool | None = test.p <= LEVEL
     verdict = "No: the layers differ no more than chance would make them."
     if supported and test.follows_types:

@@ -11,6 +11,7 @@ from quakehouse.analytics import complete_period
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_days, to_datetime
 from quakehouse.analytics.b_value.preferred import Excesses, find_excesses
 from quakehouse.analytics.geometry import Box, bounding_box
+from quakehouse.analytics.grid import Grid
 from quakehouse.analytics.holes import find_holes
 from quakehouse.analytics.magnitudes import detect_step, round_to_step
 from quakehouse.errors import InsufficientData
@@ -61,7 +62,7 @@ class Selection:
 
     @cached_property
     def rounded_magnitudes(self) -> FloatArray:
-        """The magnitudes of `events` at the step. Only Mc, b and p use these."""
+        """The magnitudes of `events` at the step."""
         return round_to_step(self.events["magnitude"].to_numpy(), self.step)
 
     @cached_property
@@ -139,6 +140,10 @@ class Selection:
         """The selected box; else the bounds of the selected events."""
         given = self.filter.box or self.filter.region_box
         return given or bounding_box(self.events["longitude"], self.events["latitude"])
+
+    def grid(self, cell_deg: float) -> Grid:
+        """From the corner of a stated box; else on multiples of the cell size."""
+        return (Grid.over if self.filter.box else Grid.around)(self.box, cell_deg)
 
     def declustered(self, method: Declustering | None) -> pl.DataFrame:
         """The selected events that the method keeps when it is run on the whole catalog; all, for None."""

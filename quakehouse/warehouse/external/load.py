@@ -73,7 +73,7 @@ def load(
         _drop(connection, table, kind)
         regions: list[str] = []
         if features:
-            rows, regions = _add_regions(connection, table, features)
+            rows, regions = _add_regions(connection, features)
         columns = _create(connection, table, rows, path, features.comments if features else {})
         connection.execute(
             "INSERT INTO loaded_tables (table_name, path, n_rows, region_names, loaded_at) "
@@ -126,9 +126,7 @@ def _drop(connection: DuckDBPyConnection, table: str, kind: str | None) -> int:
     return int(n_regions)
 
 
-def _add_regions(
-    connection: DuckDBPyConnection, table: str, features: Features
-) -> tuple[pl.DataFrame, list[str]]:
+def _add_regions(connection: DuckDBPyConnection, features: Features) -> tuple[pl.DataFrame, list[str]]:
     """The rows with a column `region`, and the names. No region that is already there is replaced."""
     if not any(features.names):
         return features.rows, []

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from quakehouse.readers.cells import PROBLEM, ReadOptions, Table
 from quakehouse.readers.formats.contract import Format
+from quakehouse.readers.formats.quakeml import ORIGIN_DETAILS, ORIGIN_WORDS, QUANTITIES
 from quakehouse.readers.formats.solutions import Magnitude, Origin, solution
 from quakehouse.readers.scanning.batches import Record
 from quakehouse.readers.scanning.event_lines import Values, event_batches, event_table
@@ -13,10 +14,9 @@ from quakehouse.readers.scanning.xml_stream import Element, elements, local_name
 
 # Picks and the like come before any origin. Asking for them is what drops them from memory.
 PASSED_OVER = ["pick", "amplitude", "stationAmplitude", "reading", "focalMechanism", "station"]
-QUANTITIES = ["time", "latitude", "longitude", "depth"]
-WORDS = ["evaluationMode", "evaluationStatus", "depthType"]
-DETAILS = {"usedPhaseCount", "usedStationCount", "standardError", "azimuthalGap", "horizontalUncertainty"}
-ORIGIN_PARTS = [f"{{*}}{name}" for name in [*QUANTITIES, *WORDS, "quality", "uncertainty", "magnitude"]]
+ORIGIN_PARTS = [
+    f"{{*}}{name}" for name in [*QUANTITIES, *ORIGIN_WORDS, "quality", "uncertainty", "magnitude"]
+]
 ORIGIN_PARTS.append("{*}networkMagnitude")  # Its name before version 0.6.
 
 
@@ -93,11 +93,11 @@ def _origin(origin: Element) -> tuple[Origin, list[Magnitude]]:
         name = local_name(child)
         if name in QUANTITIES:
             values[name] = _text(child, "{*}value")
-        elif name in WORDS:
+        elif name in ORIGIN_WORDS:
             values[name] = child.text
         elif name in ("quality", "uncertainty"):
             details = ((local_name(detail), detail.text) for detail in child.iterchildren("{*}*"))
-            values |= {name: text for name, text in details if name in DETAILS}
+            values |= {name: text for name, text in details if name in ORIGIN_DETAILS}
         elif _text(child, "{*}evaluationStatus") != "rejected":
             size, scale = _text(child, "{*}magnitude/{*}value"), _text(child, "{*}type")
             magnitudes.append(Magnitude(size, scale, child.get("publicID"), origin_id))

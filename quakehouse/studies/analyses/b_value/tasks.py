@@ -113,9 +113,8 @@ def weichert(
         days, magnitudes, completeness, end=end, holes=holes, step=step, max_magnitude=max_magnitude
     )
     start = min(end, *(since for since, _ in completeness))
-    a_annual = float(np.log10(found.rate_per_year)) + found.b * found.mc
     row = {"period": "all", "start_time": start, "end_time": end, "method": "weichert", "step": step}
-    row |= {name: getattr(found, name) for name in ("mc", "n", "b", "b_std", "reason")}
+    row |= {name: getattr(found, name) for name in ("mc", "n", "b", "b_std", "a_annual", "reason")}
     row |= {"b_low": found.b - Z_95 * found.b_std, "b_high": found.b + Z_95 * found.b_std}
-    row |= {"a_annual": a_annual, "a": a_annual + np.log10((end - start).days / DAYS_PER_YEAR or np.nan)}
+    row["a"] = found.a_annual + np.log10((end - start).days / DAYS_PER_YEAR or np.nan)
     return Outcome({"b_value": to_frame([row])})

@@ -53,7 +53,7 @@ def plan(settings: RateChangeSettings, selection: Selection) -> Plan:
         )
     mc, start = _complete_period(settings, selection)
     cell_deg = settings.cell_deg or round_cell_size(selection.box, DEFAULT_CELLS)
-    grid = (Grid.over if selection.filter.box else Grid.around)(selection.box, cell_deg)
+    grid = selection.grid(cell_deg)
     radius_km = settings.radius_km or round(RADIUS_CELLS * cell_deg * KM_PER_DEGREE, 3)
     if grid.size > MAX_CELLS or radius_km > MAX_RADIUS_CELLS * cell_deg * KM_PER_DEGREE:
         raise StudyError(

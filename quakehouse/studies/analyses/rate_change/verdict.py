@@ -5,7 +5,7 @@ from math import isfinite
 from typing import Any
 
 from quakehouse.analytics.rate_change import RateChange
-from quakehouse.studies.analyses.claims import LEVEL, Claim
+from quakehouse.studies.analyses.claims import LEVEL, ONE_TEST, Claim
 
 # Scales are seldom off by more, so a change that needs a larger shift is no such artefact.
 LARGEST_SHIFT = 0.5
@@ -26,7 +26,7 @@ def claim(change: RateChange, is_searched: bool) -> Claim:
         f" {cells.len():,} cells change beyond chance.",
         change.p,
         change.n_tests,
-        f"Bonferroni over the whole area, {' and '.join(searched)}" if searched else "None: one test",
+        f"Bonferroni over the whole area, {' and '.join(searched)}" if searched else ONE_TEST,
         change.p_adjusted,
     )
 

@@ -5,7 +5,7 @@ from functools import partial
 import polars as pl
 
 from quakehouse.analytics.ttf import combine_tests, summarise_errors
-from quakehouse.studies.analyses.claims import LEVEL, Claim, claim_rows
+from quakehouse.studies.analyses.claims import LEVEL, ONE_TEST, Claim, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
 
 claim = partial(Claim, "release_accelerates", "Does energy release accelerate before the mainshocks?")
@@ -43,7 +43,7 @@ def _acceleration_claim(fits: pl.DataFrame, pre_events: pl.DataFrame) -> Claim:
         verdict = "Yes: release accelerates beyond chance, which better detection over time can also cause."
     allowance = f"Fisher's method over the {combined} mainshocks that share no pre-event"
     if combined == 1:
-        allowance = "None: one test"
+        allowance = ONE_TEST
     return claim(p <= LEVEL, verdict, evidence, min(tested), len(tested), allowance, p)
 
 
