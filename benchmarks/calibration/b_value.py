@@ -6,7 +6,7 @@ from typing import get_args
 
 import numpy as np
 
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import COVERAGE, POWER, SIZE, Rate
 from quakehouse.analytics.arrays import FloatArray, as_days
 from quakehouse.analytics.b_value import compare_b, estimate_b, utsu_test, weichert_b
 from quakehouse.analytics.b_value.estimate import Z_95, BMethod
@@ -14,7 +14,6 @@ from quakehouse.analytics.magnitudes import LOG10_E, round_to_step
 from quakehouse.analytics.seeds import task_generator
 
 MC = 2.0
-SIZE, POWER, COVERAGE = (0.0, 0.08), (0.8, 1.0), (0.92, 0.98)
 STEADY, STEPPED = [1.0] * 19, [1.0] * 10 + [1.2] * 9
 
 
@@ -80,9 +79,9 @@ def measure(catalogs: int, seed: int = 0) -> list[Rate]:
         found = rejections(catalogs, seed, *arguments)
         rates += [Rate(f"b: {t}", scenario, catalogs, found[t][1], targets[t], found[t][0]) for t in targets]
     for method in get_args(BMethod):
-        for n, target in ((1200, COVERAGE), (100, COVERAGE)):
+        for n in (1200, 100):
             covered = coverage(catalogs, seed, method, n)
-            rates.append(Rate(f"b: 95% interval, {method}", f"{n:,} events", catalogs, covered, target))
+            rates.append(Rate(f"b: 95% interval, {method}", f"{n:,} events", catalogs, covered, COVERAGE))
     for method, target in (("aki", None), ("tinti_mulargia", COVERAGE)):
         covered = coverage(catalogs, seed, method, 100_000)
         rates.append(Rate(f"b: 95% interval, {method}", "100,000 events", catalogs, covered, target))

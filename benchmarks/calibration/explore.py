@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.calibration.flawed import COMBINED, clustered_model
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import POWER, SIZE, Rate
 from quakehouse.analytics.etas import simulate_etas
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.explorer.comparison import compare
@@ -16,7 +16,6 @@ from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.event_filter import Filter
 from quakehouse.studies.selection.selection import Selection
 
-SIZE, POWER = (0.0, 0.08), (0.8, 1.0)
 MODEL = clustered_model(**COMBINED)
 WEST, SOUTH, EAST, NORTH = MODEL.box
 MIDDLE = (WEST + EAST) / 2

@@ -1,7 +1,9 @@
 """Simulated catalogs with the flaws of real ones, and a way to run analyses on them with no store."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 
 from quakehouse.analytics.etas import EtasModel
@@ -9,6 +11,9 @@ from quakehouse.studies.analyses.contract import Analysis, Outcome
 from quakehouse.studies.selection.catalog_view import CatalogView
 from quakehouse.studies.selection.selection import Selection
 
+Simulator = Callable[[np.random.Generator], pl.DataFrame]
+
+MAX_CATALOGS = 200
 BRANCHING_RATIO = 0.8
 CODA, BLIND_TIME, ERRORS = {"coda_from": 5.0}, {"blind_seconds": 120.0}, {"magnitude_error": 0.2}
 NETWORK = {

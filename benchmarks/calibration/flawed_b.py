@@ -9,20 +9,19 @@ from benchmarks.calibration.flawed import (
     BLIND_TIME,
     COMBINED,
     FLAWS,
+    MAX_CATALOGS,
     analyse,
     clustered_model,
     select_all,
     verdict,
 )
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import FLAWED_COVERAGE, FLAWED_SIZE, POWER, Rate
 from quakehouse.analytics.arrays import DAYS_PER_YEAR
 from quakehouse.analytics.etas import DEMO_FAULTS, simulate_etas
 from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.studies.analyses import b_value, maps
 
-MOST_CATALOGS = 200
-SIZE, POWER, COVERAGE = (0.0, 0.1), (0.8, 1.0), (0.85, 1.0)
 # These keys only make the published rows cheap; no verdict rests on them.
 QUICK_B = {"methods": ["aki"], "bootstraps": 20, "simulations": 0}
 QUICK_MAP = {"simulations": 99}
@@ -80,7 +79,7 @@ def _likelihood_ratio_rejects(outcome) -> bool:
 
 
 def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
-    count = min(catalogs, MOST_CATALOGS)
+    count = min(catalogs, MAX_CATALOGS)
 
     def generators(name: str) -> Iterator[np.random.Generator]:
         return (task_generator(seed, "flawed b", name, i) for i in range(count))
@@ -90,9 +89,9 @@ def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
         for question in answers[0]:
             published, ours = np.mean([answer[question] for answer in answers], axis=0)
             test, target = (
-                ("Preferred b: 95% interval", COVERAGE)
+                ("Preferred b: 95% interval", FLAWED_COVERAGE)
                 if question == "covers"
-                else (f"{question}: false yes", SIZE)
+                else (f"{question}: false yes", FLAWED_SIZE)
             )
             yield Rate(test, name, count, ours, None if flaw is COMBINED else target, published)
     published, ours = np.mean([step_is_found(rng) for rng in generators("step")], axis=0)

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import COVERAGE, LEVEL, POWER, SIZE, Rate
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, EPOCH, as_times
 from quakehouse.analytics.intervals import (
     DISTRIBUTIONS,
@@ -18,7 +18,6 @@ from quakehouse.analytics.intervals import (
 from quakehouse.analytics.intervals.distributions import FAMILIES
 from quakehouse.analytics.seeds import task_generator
 
-LEVEL, SIZE, POWER, COVERAGE = 0.05, (0.0, 0.08), (0.8, 1.0), (0.92, 0.98)
 SHAPE = 0.6
 
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import LEVEL, POWER, SIZE, Rate
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray
 from quakehouse.analytics.decluster.gardner_knopoff import gardner_knopoff
 from quakehouse.analytics.geometry import Box
@@ -23,7 +23,6 @@ from quakehouse.analytics.pattern_informatics.maps import CellEvents
 from quakehouse.analytics.pattern_informatics.span import rehearse
 from quakehouse.analytics.seeds import task_generator
 
-LEVEL, SIZE, POWER = 0.05, (0.0, 0.08), (0.8, 1.0)
 GRID = Grid.over(Box(0, 0, 4, 4), 0.2)
 T1S, T2, TEST_END = np.array([5, 10, 15]) * DAYS_PER_YEAR, 20 * DAYS_PER_YEAR, 30 * DAYS_PER_YEAR
 EVENTS, TARGET_MAGNITUDE = 4000, 5.0

@@ -4,12 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import LEVEL, POWER, SIZE, Rate
 from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.poissonian import poisson_test
 from quakehouse.analytics.seeds import task_generator
 
-LEVEL, SIZE, POWER = 0.05, (0.0, 0.08), (0.8, 1.0)
 DAYS = 7300.0
 Simulator = Callable[[np.random.Generator], FloatArray]
 

@@ -1,6 +1,5 @@
 """Size and power of the finding `b_varies_with_depth`, on clustered catalogs with the flaws of real ones."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,20 +10,19 @@ from benchmarks.calibration.flawed import (
     BLIND_TIME,
     COMBINED,
     FLAWS,
+    MAX_CATALOGS,
+    Simulator,
     analyse,
     clustered_model,
     select_all,
     verdict,
 )
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import FLAWED_COVERAGE, FLAWED_SIZE, POWER, Rate
 from quakehouse.analytics.etas import simulate_etas
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.studies.analyses.profile import ANALYSIS
 
-SIZE, POWER, COVERAGE = (0, 0.1), (0.8, 1), (0.85, 1)
-MAX_CATALOGS = 200
 PER_DAY = 0.3  # About 9,000 events in 20 years.
-Simulator = Callable[[np.random.Generator], pl.DataFrame]
 
 
 def uniform(rng: np.random.Generator, **flaws) -> pl.DataFrame:
@@ -48,8 +46,8 @@ def lower_at_depth(rng: np.random.Generator) -> pl.DataFrame:
 
 
 SCENARIOS: dict[str, tuple[Simulator, tuple[float, float] | None]] = {
-    **{f"One b. {name}": (partial(uniform, **flaws), SIZE) for name, flaws in FLAWS.items() if flaws},
-    "One b. Mc rises by 0.8 with depth": (deaf_at_depth, SIZE),
+    **{f"One b. {name}": (partial(uniform, **flaws), FLAWED_SIZE) for name, flaws in FLAWS.items() if flaws},
+    "One b. Mc rises by 0.8 with depth": (deaf_at_depth, FLAWED_SIZE),
     "One b. All four flaws": (partial(uniform, **COMBINED), None),
     "b is 1.0 above 15 km and 0.8 below. Blind time": (lower_at_depth, POWER),
 }
@@ -72,7 +70,9 @@ def findings(scenario: str, catalogs: int, seed: int) -> list[Rate]:
     (ours, published), (covers, aki) = np.mean(results, axis=0).tolist(), np.mean(covered, axis=0).tolist()
     rates = [Rate("b_varies_with_depth", scenario, catalogs, ours, target, published)]
     if target != POWER:
-        rates.append(Rate("A layer's b: 95% interval", scenario, catalogs, covers, target and COVERAGE, aki))
+        rates.append(
+            Rate("A layer's b: 95% interval", scenario, catalogs, covers, target and FLAWED_COVERAGE, aki)
+        )
     return rates
 
 

@@ -1,6 +1,5 @@
 """Size and power of the finding `rate_changes`, on clustered catalogs with the flaws of real ones."""
 
-from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 
@@ -11,24 +10,23 @@ from benchmarks.calibration.flawed import (
     BLIND_TIME,
     COMBINED,
     FLAWS,
+    MAX_CATALOGS,
+    Simulator,
     analyse,
     clustered_model,
     select_all,
     verdict,
 )
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.rates import FLAWED_COVERAGE, FLAWED_SIZE, POWER, Rate
 from quakehouse.analytics.etas import simulate_etas
 from quakehouse.analytics.geometry import Box
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.studies.analyses.rate_change import ANALYSIS
 
-SIZE, POWER, COVERAGE = (0, 0.1), (0.8, 1), (0.85, 1)
-MAX_CATALOGS = 200
 SPLIT = datetime(2012, 1, 1)
 IS_AFTER = pl.col("time") >= SPLIT
 PER_DAY = 0.2  # About 1,500 independent events in 20 years, and 6,000 in all.
 ROLL_OFF = {"detection_magnitude": 2.4, "detection_width": 0.15}
-Simulator = Callable[[np.random.Generator], pl.DataFrame]
 
 
 def steady(rng: np.random.Generator, per_day: float = PER_DAY, **flaws) -> pl.DataFrame:
@@ -63,10 +61,10 @@ def new_source(rng: np.random.Generator) -> pl.DataFrame:
 
 
 SCENARIOS: dict[str, tuple[Simulator, tuple[float, float] | None]] = {
-    **{f"Steady. {name}": (partial(steady, **flaws), SIZE) for name, flaws in FLAWS.items() if flaws},
+    **{f"Steady. {name}": (partial(steady, **flaws), FLAWED_SIZE) for name, flaws in FLAWS.items() if flaws},
     "Steady. All four flaws": (partial(steady, **COMBINED), None),
-    "Steady. The network improves at the date": (better_network, SIZE),
-    "Steady. Magnitudes shift by 0.3 at the date": (shifted_scale, SIZE),
+    "Steady. The network improves at the date": (better_network, FLAWED_SIZE),
+    "Steady. Magnitudes shift by 0.3 at the date": (shifted_scale, FLAWED_SIZE),
     "The rate doubles. Blind time": (doubled, POWER),
     "A new source of 60 independent events. Blind time": (new_source, POWER),
 }
@@ -98,6 +96,6 @@ def findings(scenario: str, catalogs: int, seed: int) -> list[Rate]:
     ]
     if simulate is doubled:
         rates.append(
-            Rate("Ratio of rates: 95% interval", scenario, catalogs, float(np.mean(covered)), COVERAGE)
+            Rate("Ratio of rates: 95% interval", scenario, catalogs, float(np.mean(covered)), FLAWED_COVERAGE)
         )
     return rates

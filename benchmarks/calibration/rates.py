@@ -2,6 +2,11 @@
 
 from dataclasses import dataclass
 
+# The level of the tests, and the targets on catalogs that are as a test assumes.
+LEVEL, SIZE, POWER, COVERAGE = 0.05, (0.0, 0.08), (0.8, 1.0), (0.92, 0.98)
+# The targets on clustered catalogs with flaws.
+FLAWED_SIZE, FLAWED_COVERAGE = (0.0, 0.1), (0.85, 1.0)
+
 
 @dataclass(frozen=True)
 class Rate:

@@ -7,15 +7,15 @@ import numpy as np
 import polars as pl
 from scipy.special import gammaincinv
 
-from benchmarks.calibration.flawed import analyse, clustered_model, select_all, verdict
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.flawed import MAX_CATALOGS, analyse, clustered_model, select_all, verdict
+from benchmarks.calibration.rates import FLAWED_COVERAGE, FLAWED_SIZE, Rate
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, as_days
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.omori import OmoriLaw
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.studies.analyses import iop
 
-MOST_CATALOGS, YEARS = 200, 30.0
+YEARS = 30.0
 QUESTIONS = {"magnitudes": [5.5, 6.0, 6.5], "horizon_years": [1.0, 10.0]}
 # These keys only make the published rows cheap; the preferred ones don't rest on them.
 QUICK = {"thresholds": [3.0, 3.5, 4.0, 4.5], "simulations": 19, "bootstraps": 100}
@@ -69,7 +69,7 @@ def counted_width(events: pl.DataFrame, magnitude: float, horizon_years: float) 
 
 
 def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
-    count = min(catalogs, MOST_CATALOGS)
+    count = min(catalogs, MAX_CATALOGS)
     for name, changes in MODELS.items():
         model, rows, unsteady, withheld = clustered_model(years=YEARS, **changes), [], 0, 0
         questions = [(m, years) for m in QUESTIONS["magnitudes"] for years in QUESTIONS["horizon_years"]]
@@ -98,10 +98,10 @@ def measure(catalogs: int, seed: int = 0) -> Iterator[Rate]:
             name,
             count,
             given["covers"].mean(),
-            (0.85, 1.0),
+            FLAWED_COVERAGE,
             published["covers"].mean(),
         )
         widths = given["width"].sum() / given["counted"].sum()
         yield Rate("Recurrence: width, of counting sequences'", name, count, widths, (0.0, 1.0))
         yield Rate("Recurrence: withheld", name, count, withheld / count / len(questions), None)
-        yield Rate("rate_is_steady: false no", name, count, unsteady / count, (0.0, 0.1))
+        yield Rate("rate_is_steady: false no", name, count, unsteady / count, FLAWED_SIZE)

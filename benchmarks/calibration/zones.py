@@ -6,8 +6,16 @@ from functools import cache
 import numpy as np
 import polars as pl
 
-from benchmarks.calibration.flawed import BLIND_TIME, COMBINED, FLAWS, analyse, clustered_model, select_all
-from benchmarks.calibration.rates import Rate
+from benchmarks.calibration.flawed import (
+    BLIND_TIME,
+    COMBINED,
+    FLAWS,
+    MAX_CATALOGS,
+    analyse,
+    clustered_model,
+    select_all,
+)
+from benchmarks.calibration.rates import FLAWED_COVERAGE, FLAWED_SIZE, POWER, Rate
 from quakehouse.analytics.b_value import weichert_b
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.geometry import Box, in_box
@@ -17,8 +25,6 @@ from quakehouse.studies.analyses.zones import ANALYSIS
 from quakehouse.studies.definition.declustering import GardnerKnopoff
 from quakehouse.studies.selection.regions import Region
 
-SIZE, POWER, COVERAGE = (0, 0.1), (0.8, 1), (0.85, 1)
-MAX_CATALOGS = 200
 PER_DAY = 0.3  # On average 9,000 events in 20 years, and half of them in the zone.
 ZONE = Box(-24.0, -32.0, -21.0, -30.4)
 EDGE = Box(-21.5, -32.0, -21.0, -29.0)
@@ -90,12 +96,21 @@ def laws(scenario: str, flaws: dict, catalogs: int, seed: int) -> list[Rate]:
         )
     b, published_b, a, long_a, main_b, main_a, too_low, published_low = np.mean(results, axis=0).tolist()
     return [
-        Rate("Zone, all events: b's 95% interval", scenario, catalogs, b, COVERAGE, published_b),
-        Rate("Zone, all events: a's 95% interval, for the years seen", scenario, catalogs, a, COVERAGE),
+        Rate("Zone, all events: b's 95% interval", scenario, catalogs, b, FLAWED_COVERAGE, published_b),
+        Rate(
+            "Zone, all events: a's 95% interval, for the years seen", scenario, catalogs, a, FLAWED_COVERAGE
+        ),
         Rate("Zone, all events: the same, for the long run", scenario, catalogs, long_a, None),
-        Rate("Zone, declustered: b's 95% interval", scenario, catalogs, main_b, COVERAGE),
-        Rate("Zone, declustered: a's 95% interval", scenario, catalogs, main_a, COVERAGE),
-        Rate("Zone: Mmax is bounded below the true 7.5", scenario, catalogs, too_low, SIZE, published_low),
+        Rate("Zone, declustered: b's 95% interval", scenario, catalogs, main_b, FLAWED_COVERAGE),
+        Rate("Zone, declustered: a's 95% interval", scenario, catalogs, main_a, FLAWED_COVERAGE),
+        Rate(
+            "Zone: Mmax is bounded below the true 7.5",
+            scenario,
+            catalogs,
+            too_low,
+            FLAWED_SIZE,
+            published_low,
+        ),
     ]
 
 
@@ -104,7 +119,7 @@ def sparse_edge(catalogs: int, seed: int) -> Rate:
     rows = [fitted(simulate_etas(model(**flaws), rng), "none", box=EDGE)[0] for _ in range(catalogs)]
     covers = float(np.mean([(row["b_low"] or 0) <= 1 <= (row["b_high"] or 0) for row in rows]))
     scenario = "A sparse zone where an uneven network is worst"
-    return Rate("Zone, all events: b's 95% interval", scenario, catalogs, covers, COVERAGE)
+    return Rate("Zone, all events: b's 95% interval", scenario, catalogs, covers, FLAWED_COVERAGE)
 
 
 def ends(catalogs: int, seed: int) -> list[Rate]:
@@ -124,7 +139,7 @@ def ends(catalogs: int, seed: int) -> list[Rate]:
         ):
             label = f"Zone, {events}: {'Mmax' if name == 'mmax' else 'the corner'}"
             rates.append(
-                Rate(f"{label}'s 95% interval", f"{scenario}. Blind time", catalogs, covers, COVERAGE)
+                Rate(f"{label}'s 95% interval", f"{scenario}. Blind time", catalogs, covers, FLAWED_COVERAGE)
             )
             rates.append(Rate(f"{label} is bounded", f"{scenario}. Blind time", catalogs, bounded, POWER))
     return rates
