@@ -20,6 +20,11 @@ PI_STUDY = {
 }
 
 
+def gutenberg_richter(rng, n, lowest):
+    """Unrounded magnitudes with b = 1, which fill the 0.1 bins from `lowest` up."""
+    return lowest - 0.05 + rng.exponential(1 / np.log(10), n)
+
+
 def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(10, 45, 12, 47)):
     """Simulated events, even in space and time, with b = 1 from M2."""
     rng = np.random.default_rng(seed)
@@ -30,7 +35,7 @@ def poisson_catalog(n=600, *, seed=0, start=datetime(2000, 1, 1), years=4, box=(
             "latitude": rng.uniform(box[1], box[3], n).round(3),
             "longitude": rng.uniform(box[0], box[2], n).round(3),
             "depth_km": rng.uniform(0, 30, n).round(1),
-            "magnitude": (1.95 + rng.exponential(1 / np.log(10), n)).round(1),
+            "magnitude": gutenberg_richter(rng, n, 2).round(1),
         }
     )
 
@@ -67,6 +72,10 @@ def invoke(store, *arguments):
 def run_process(store, *arguments, **options):
     command = [*COMMAND, *map(str, arguments), "--store", str(store.path)]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def supported(store, claim):
+    return store.sql("SELECT supported FROM findings WHERE claim = ?", [claim]).item()
 
 
 def results(store, study=None):

@@ -10,10 +10,7 @@ from benchmarks.calibration.flawed import BLIND_TIME, CODA, clustered_model
 from quakehouse.analytics.arrays import to_datetime
 from quakehouse.analytics.complete_period import completeness_history
 from quakehouse.analytics.etas import simulate_etas
-
-
-def gutenberg_richter(rng, n, lowest):
-    return lowest - 0.05 + rng.exponential(1 / np.log(10), n)
+from tests.support import gutenberg_richter
 
 
 @pytest.mark.parametrize("lowest", [-0.5, 0.0, 2.3])
@@ -44,10 +41,10 @@ def test_a_better_network_starts_the_complete_period():
     assert history.complete_since(1.9) is None
 
 
-def catalog(rng, rate_by_year, lowest=2.0):
+def catalog(rng, rate_by_year):
     counts = rng.poisson(rate_by_year)
     days = np.sort((np.repeat(np.arange(counts.size), counts) + rng.random(counts.sum())) * 365.25)
-    return days, gutenberg_richter(rng, days.size, lowest).round(1)
+    return days, gutenberg_richter(rng, days.size, 2.0).round(1)
 
 
 def test_a_change_inside_sparse_early_years_is_found():

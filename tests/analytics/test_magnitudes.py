@@ -1,10 +1,7 @@
 import numpy as np
 
 from quakehouse.analytics.magnitudes import at_least, detect_step, round_to_step
-
-
-def gutenberg_richter(rng, n, lowest):
-    return lowest - 0.05 + rng.exponential(1 / np.log(10), n)
+from tests.support import gutenberg_richter
 
 
 def test_halves_round_up_and_noise_is_ignored():

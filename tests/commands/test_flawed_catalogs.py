@@ -4,6 +4,8 @@ from datetime import datetime
 
 import pytest
 
+from tests.support import supported
+
 PREFERRED_B = "SELECT * FROM b_value WHERE preferred"
 
 
@@ -16,10 +18,6 @@ def refreshed(store, shared):
         return str(summary)
 
     return refreshed
-
-
-def supported(store, claim):
-    return store.sql("SELECT supported FROM findings WHERE claim = ?", [claim]).item()
 
 
 def test_the_aegean_is_complete_only_since_the_sixties(store, refreshed):

@@ -3,6 +3,7 @@
 import io
 import json
 import shlex
+import zipfile
 from datetime import datetime
 
 import openpyxl
@@ -92,6 +93,14 @@ NDK_EVENT = (
     "22  1.000 0.010 -1.000 0.010  0.000 0.010  0.000 0.010  0.000 0.010  0.000 0.010\n"
     "V10   1.000 80 180   0.000  3 290  -1.000 10  20  M{mag} 110 35   90 290 55   90\n"
 )
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return content.getvalue()
 
 
 def matlab(variables, **options):

@@ -1,7 +1,6 @@
 """Our own advice works: each message is provoked, its advice is followed, and the right event comes out."""
 
 import ast
-import io
 import json
 import re
 import shlex
@@ -13,13 +12,12 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from scipy.io import savemat
 
 from quakehouse import readers
 from quakehouse.errors import InputError
 from quakehouse.readers.formats.registry import FORMATS
 from quakehouse.readers.parse import Download, find_inputs, read_options
-from tests.readers.samples import SAMPLES, as_keywords, workbook
+from tests.readers.samples import SAMPLES, as_keywords, matlab, workbook
 
 STAMP = "2020-03-04 01:02:03"
 EVENT = (datetime.fromisoformat(STAMP), 23.5, -121.25, 20, 4.2)
@@ -27,18 +25,12 @@ PLACE = "23.5,-121.25,20,4.2"
 MATRIX = [[-121.25, 23.5, 2020, 3, 4, 4.2, 20, 1, 2, 3]]
 
 
-def table(headers="time", cells=STAMP, others="lat,lon,depth,mag", values=PLACE, copies=1):
-    return f"{headers},{others}\n" + f"{cells},{values}\n" * copies
+def table(headers="time", cells=STAMP, others="lat,lon,depth,mag", values=PLACE):
+    return f"{headers},{others}\n{cells},{values}\n"
 
 
 def depths(header, *values):
     return f"time,lat,lon,{header},mag\n" + "".join(f"{STAMP},23.5,-121.25,{value},4.2\n" for value in values)
-
-
-def matlab(**matrices):
-    content = io.BytesIO()
-    savemat(content, matrices)
-    return content.getvalue()
 
 
 @dataclass(frozen=True)
@@ -89,7 +81,7 @@ CASES = [
     Case(IN_JAPANESE.encode("cp932"), "isn't UTF-8", "--encoding cp932", first="--encoding cp1252"),
     Case(TWO_SHEETS, "several sheets", "--sheet b"),
     Case(TWO_SHEETS, "no sheet 'c'", "--sheet b", first="--sheet c"),
-    Case(matlab(old=MATRIX, new=MATRIX), "ZMAP matrices", "--sheet new"),
+    Case(matlab({"old": MATRIX, "new": MATRIX}), "ZMAP matrices", "--sheet new"),
     Case(
         "<!DOCTYPE q [<!ENTITY a 'b'>]><quakeml/>",
         "remove its DOCTYPE",

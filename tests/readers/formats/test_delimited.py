@@ -1,24 +1,15 @@
 import gzip
-import io
-import zipfile
 from datetime import datetime
 
 import pytest
 
 from quakehouse.errors import InputError
 from quakehouse.readers.scanning import sources
+from tests.readers.samples import zipped
 
 HEADER = "time,latitude,longitude,depth,magnitude\n"
 ROW = "2020-03-14 01:02:03.5,23.5,-121.25,10.5,4.2\n"
 EVENT = (datetime(2020, 3, 14, 1, 2, 3, 500_000), 23.5, -121.25, 10.5, 4.2)
-
-
-def zipped(**members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 SPELLINGS = {
@@ -29,7 +20,7 @@ SPELLINGS = {
     "utf-16": (HEADER + ROW).replace(",", "\t").encode("utf-16"),
     "unmarked utf-16": (HEADER + ROW).encode("utf-16-le"),
     "gzip": gzip.compress((HEADER + ROW).encode(), mtime=0),
-    "zip": zipped(a=HEADER + ROW, README="about"),
+    "zip": zipped({"a": HEADER + ROW, "README": "about"}),
     "decimal commas": (HEADER + ROW).replace(",", ";").replace(".", ","),
     "titles": "Earthquakes, 2020\n\n# time, latitude, longitude and more\n" + HEADER + "\n" + ROW + ",,,,\n",
     "padded and quoted": ' time , "Lat (°N)", LON , Depth/km ,Mag\n' + ROW.replace("23.5", ' "23.5" '),

@@ -1,23 +1,12 @@
-import io
-import zipfile
-
 import pytest
 
 from quakehouse.errors import InputError
 from quakehouse.readers.formats.foreign import refuse_foreign
 from quakehouse.readers.scanning.sources import from_bytes
 from quakehouse.warehouse.catalogs.ingest import read_sources
-from tests.readers.samples import SAMPLES
+from tests.readers.samples import SAMPLES, zipped
 
 KML = '<?xml version="1.0"?><kml xmlns="http://www.opengis.net/kml/2.2"><Document/></kml>'
-
-
-def zipped(members):
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return content.getvalue()
 
 
 FOREIGN = [

@@ -4,20 +4,16 @@ import polars as pl
 import pytest
 
 from quakehouse.errors import StudyError
-from tests.support import poisson_catalog
+from tests.support import poisson_catalog, supported
 
 LINE = [[10, 46], [12, 46]]
-
-
-def supported(store):
-    return store.sql("SELECT supported FROM findings WHERE claim = 'b_varies_with_depth'").item()
 
 
 def test_la_palma_has_two_depths(store, shared):
     store.ingest(shared / "catalogs/la-palma-ign-2021.csv.gz")
     store.refresh({"name": "volcano", "profile": {}})
     shallow, deep = store.sql("FROM b_profile WHERE top_km IN (10, 35) ORDER BY top_km").rows(named=True)
-    assert supported(store) and shallow["b_aki"] == pytest.approx(1.7, abs=0.1)
+    assert supported(store, "b_varies_with_depth") and shallow["b_aki"] == pytest.approx(1.7, abs=0.1)
     # The shallow law bends, so the preferred b, which counts from higher up, is above Aki's.
     assert shallow["b_low"] > 1.7 and deep["b"] == pytest.approx(0.8, abs=0.1)
 
@@ -35,7 +31,7 @@ def test_a_section_marks_a_deep_patch_and_leaves_out_fixed_depths(store, draw):
     keys = {"line": LINE, "width_km": 60, "cell_km": 5, "radius_km": 10}
     [run] = store.refresh({"name": "s", "profile": keys}).runs
     marked = store.sql("FROM b_profile WHERE p_adjusted <= 0.05 AND b < 1")
-    assert supported(store) and "(10 km) are left out" in run.notes[0]
+    assert supported(store, "b_varies_with_depth") and "(10 km) are left out" in run.notes[0]
     assert marked.height > 5 and marked["distance_km"].min() > 90 and marked["depth_km"].min() > 15
     assert store.sql("SELECT count(*) FROM b_profile_event WHERE depth_km = 10").item() == 0
     assert store.figure("b_by_depth").axes and store.figure("b_section").axes
@@ -50,7 +46,7 @@ def test_a_change_of_magnitude_type_with_depth_cannot_be_told_from_one_of_b(stor
         )
     )
     store.refresh({"name": "s", "profile": {}})
-    assert supported(store) is None
+    assert supported(store, "b_varies_with_depth") is None
 
 
 def test_no_measured_depths_and_mistakes_in_the_study(store):

@@ -3,10 +3,10 @@
 import polars as pl
 
 
-def as_seen_by_another(events, *, seconds=2, shift=0.3):
-    """The same earthquakes a little later, 0.1° further north and `shift` smaller."""
+def as_seen_by_another(events):
+    """The same earthquakes 2 s later, 0.1° further north and 0.3 smaller."""
     return events.with_columns(
-        pl.col("time") + pl.duration(seconds=seconds),
+        pl.col("time") + pl.duration(seconds=2),
         pl.col("latitude") + 0.1,
-        (pl.col("magnitude") - shift).round(2),
+        (pl.col("magnitude") - 0.3).round(2),
     )
