@@ -10,8 +10,9 @@ import polars as pl
 
 from benchmarks.speed.gardner_knopoff import seismostats_run
 from benchmarks.speed.harness import Ratio, seconds, whole_process
+from quakehouse.analytics.arrays import day_of
 from quakehouse.analytics.triggering import EtasFit, Events, Region, fit_etas, simulate_catalogs
-from quakehouse.analytics.triggering.events import day_of, round_as_published
+from quakehouse.analytics.triggering.events import round_as_published
 
 UNIT = "SeismoStats' declustering"
 TARGETS = {"Mizrahi_example": 0.02, "SoCal_35": 0.02, "SanJac_10": 0.2, "SoCal_20": 0.8}

@@ -15,6 +15,7 @@ from quakehouse.analytics.forecasting.aftershocks import (
     Regime,
     reasenberg_jones,
 )
+from quakehouse.analytics.forecasting.coverage import local_mc
 from quakehouse.analytics.forecasting.long_term import MONTH_DAYS, LongTerm, upper_b
 from quakehouse.analytics.geometry import distance_km, from_chord, unit_vectors
 from quakehouse.analytics.magnitudes import at_least
@@ -115,10 +116,20 @@ def sequence_radius_km(record: Record, shock: Shock, now: float) -> float:
     return round(max(least, 1.2 * float(np.quantile(seen, 0.85))))
 
 
+def zone_mc(record: Record, shock: Shock, now: float) -> float:
+    """The completeness about the shock, on its side of DEEP_KM."""
+    distances, alike = record.distances_km(shock), (record.deep == shock.is_deep) & (record.days != shock.day)
+    # Aftershocks can show that the network has improved. Those lost in a coda don't show that it is poor.
+    return min(
+        local_mc(distances[rows], record.magnitudes[rows], record.mc, record.b, record.step)
+        for rows in (alike & (record.days < end) for end in (shock.day, now))
+    )
+
+
 def gather_aftershocks(record: Record, shock: Shock, radius_km: float, now: float) -> Aftershocks:
     distances = record.distances_km(shock)
     inside, lags = distances <= radius_km, record.days - shock.day
-    mc = max(record.mc, round(shock.magnitude - MAGNITUDE_RANGE, 1))
+    mc = max(zone_mc(record, shock, now), round(shock.magnitude - MAGNITUDE_RANGE, 1))
     after = inside & (lags > 0) & (record.days < now) & at_least(record.magnitudes, mc)
     others = np.flatnonzero(
         (lags != 0)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_days, as_floats
+from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_days, as_floats, day_of
 from quakehouse.analytics.magnitudes import at_least, from_steps, round_to_step, to_steps
 from quakehouse.analytics.triggering.region import KM_PER_DEGREE, positions_km
 from quakehouse.errors import InputError
@@ -17,10 +17,6 @@ QUICK_FIT_EVENTS = 12_000
 COORDINATE_STEPS_DEG = (0.1, 1 / 60, 0.01, 0.001)
 
 Moment = datetime | np.datetime64 | float
-
-
-def day_of(moment: Moment) -> float:
-    return float(as_days(moment))
 
 
 def choose_mc(magnitudes: ArrayLike, complete_from: float, max_events: int = QUICK_FIT_EVENTS) -> float:

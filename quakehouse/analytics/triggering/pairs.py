@@ -6,6 +6,7 @@ matrix, so a run maps to both children by two look-ups.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,7 +49,7 @@ class PairSampler:
         # Events of equal time don't trigger each other.
         self.earlier = np.searchsorted(sources.days, targets.days)
         tree = Tree.over(sources.positions)
-        origin = tree.centres[1]
+        origin, self.leaves, self.depth = tree.centres[1], tree.leaves, tree.depth
         self.balls = np.vstack([(tree.centres - origin).T, tree.radii]).astype(np.float32)
         self.source_km = np.ascontiguousarray((sources.positions - origin).T)
         self.target_km = np.ascontiguousarray((targets.positions - origin).T)
@@ -67,6 +68,16 @@ class PairSampler:
         self.event, self.left, self.right = map(np.concatenate, (events, lefts, rights))
         self.day = sources.days[self.event]
 
+    def thinned(self, stride: int) -> "PairSampler":
+        """The same sources, for one target in every `stride`."""
+        few, kept = copy(self), slice(None, None, stride)
+        few.targets, few.earlier, few.target_km = (
+            self.targets.take(kept),
+            self.earlier[kept],
+            self.target_km[:, kept],
+        )
+        return few
+
     def recent_rates(self, parameters: Parameters) -> FloatArray:
         """The rate that the last few events trigger at each target: a first guess, from below."""
         rates = np.zeros(self.targets.size)
@@ -75,13 +86,31 @@ class PairSampler:
             rates[target] += parameters.rate(*self._measure(self.earlier[target] - back, target))
         return rates
 
-    def sample(self, parameters: Parameters, slack: FloatArray, rng: np.random.Generator) -> Iterator[Pairs]:
-        """Pairs in which no stratum leaves a target's rate in doubt by more than its `slack`."""
+    def nearby_rates(self, parameters: Parameters) -> FloatArray:
+        """A guess at the rate of targets that are sources too, from the nodes beside each one's path."""
+        rates, leaves = np.zeros(self.targets.size), self.leaves[self.earlier]
+        low, high = np.zeros_like(leaves), self.earlier
+        growth, running = self._running_sizes(parameters)
+        for up in reversed(range(self.depth)):
+            left, right = (np.array([side[low], side[high]]) for side in (self.left, self.right))
+            (low, high), (start, stop) = np.where((leaves >> up) & 1, [right, left], [left, right])
+            target = np.flatnonzero(stop > start)
+            start, stop, passed = start[target], stop[target], (leaves[target] >> up) ^ 1
+            km2 = ((self.balls[:3, passed] - self.target_km[:, target]) ** 2).sum(axis=0)
+            excess = np.log((running[stop] - running[start]) / (stop - start)) / max(growth, 0.1)
+            lags = self.targets.days[target] - self.day[(start + stop) // 2]
+            rates[target] += (stop - start) * parameters.rate(excess, lags, km2)
+        return rates
+
+    def _running_sizes(self, parameters: Parameters) -> tuple[float, FloatArray]:
         # Far away an event counts as e^(a m). The cap keeps the running sum precise.
         growth = min(parameters.a, 20 / self.sources.excess.max())
-        sizes = np.exp(growth * self.sources.excess)
-        running = np.append(0, np.cumsum(sizes[self.event]))
-        worth = self.sources.weights / sizes
+        return growth, np.append(0, np.cumsum(np.exp(growth * self.sources.excess)[self.event]))
+
+    def sample(self, parameters: Parameters, slack: FloatArray, rng: np.random.Generator) -> Iterator[Pairs]:
+        """Pairs in which no stratum leaves a target's rate in doubt by more than its `slack`."""
+        growth, running = self._running_sizes(parameters)
+        worth = self.sources.weights / np.exp(growth * self.sources.excess)
         first, count = 0, 200
         while first < self.targets.size:
             batch = slice(first, min(first + count, self.targets.size))

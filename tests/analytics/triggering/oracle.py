@@ -1,7 +1,5 @@
 """The plain ETAS likelihood over all pairs, from the paper's formulas, sharing no code with ours."""
 
-from datetime import datetime
-
 import numpy as np
 from scipy.special import exp1, gamma, gammaincc
 
@@ -55,7 +53,3 @@ def on_plane(days, x_km, y_km, magnitudes, mc):
     """Events on a patch at the equator, which is as good as a plane."""
     degrees = np.degrees(np.array([x_km, y_km]) / RADIUS_KM)
     return Events.of(np.array(days, dtype=float), *degrees, magnitudes, mc)
-
-
-def as_times(days, origin=datetime(2000, 1, 1)):
-    return np.datetime64(origin, "us") + np.rint(np.asarray(days) * 86_400e6).astype("timedelta64[us]")

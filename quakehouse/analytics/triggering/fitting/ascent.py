@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.triggering.events import Events
 from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
 from quakehouse.analytics.triggering.fitting.bfgs import climb
@@ -21,6 +22,8 @@ class Round(NamedTuple):
 
 
 ROUGH, FAIR, FINE = Round(30, 1, 2), Round(1, 0.1, 3), Round(0.04, 0.002, 1)
+# So many targets bring a climb close enough for the fine sample to finish it.
+APPROACH_TARGETS = 5000
 # The log-likelihood that the kernel's refinements must gain: half the 0.1% point of χ² with 4 degrees.
 LEAST_REFINEMENT_GAIN = 9.2
 
@@ -41,14 +44,17 @@ def ascend(
     )
     density = np.full(sources.size, 1 / plain.area_km2) if search is None else search.density
     likelihood = Likelihood(plain, exposure, [], density[first:])
-    point = plain.start
+    # A background map, and the choice of refinements, need every target in every round.
+    if search is None and not coordinates.refined and sampler.targets.size >= 2 * APPROACH_TARGETS:
+        stages, (point, rates) = [FINE], _approach(likelihood, sampler, rng)
+    else:
+        stages, point, rates = [ROUGH, FAIR, FINE], plain.start, _first_rates(likelihood, sampler)
     parameters = plain.parameters(point)
-    rates = parameters.mu * plain.area_km2 * likelihood.density + sampler.recent_rates(parameters)
 
     def climbed(likelihood: Likelihood, tolerance: float) -> tuple[Height, bool]:
         return climb(likelihood, point, likelihood.coordinates.lower, likelihood.coordinates.upper, tolerance)
 
-    for stage in (ROUGH, FAIR, FINE):
+    for stage in stages:
         likelihood = replace(likelihood, pairs=list(sampler.sample(parameters, stage.doubt * rates, rng)))
         early = []
         if lead_in is not None:
@@ -78,3 +84,29 @@ def ascend(
                 likelihood, top, point = freer, higher, higher.point
         parameters, rates = plain.parameters(point), top.background + top.triggered
     return top, converged, likelihood
+
+
+def _first_rates(likelihood: Likelihood, sampler: PairSampler) -> FloatArray:
+    parameters = likelihood.coordinates.parameters(likelihood.coordinates.start)
+    background = parameters.mu * likelihood.coordinates.area_km2 * likelihood.density
+    return background + sampler.recent_rates(parameters)
+
+
+def _approach(
+    likelihood: Likelihood, sampler: PairSampler, rng: np.random.Generator
+) -> tuple[FloatArray, FloatArray]:
+    """Where the first two rounds lead on a share of the targets, and a guess at every rate there."""
+    stride, coordinates = sampler.targets.size // APPROACH_TARGETS, likelihood.coordinates
+    few, thinned = (
+        sampler.thinned(stride),
+        replace(likelihood, density=likelihood.density[::stride], stride=stride),
+    )
+    point, rates = coordinates.start, _first_rates(thinned, few)
+    for stage in (ROUGH, FAIR):
+        pairs = list(few.sample(coordinates.parameters(point), stage.doubt * rates, rng))
+        bounds = coordinates.lower, coordinates.upper
+        top, _ = climb(replace(thinned, pairs=pairs), point, *bounds, stride * stage.tolerance)
+        point, rates = top.point, top.background + top.triggered
+    parameters = coordinates.parameters(point)
+    guess = parameters.mu + np.maximum(sampler.recent_rates(parameters), sampler.nearby_rates(parameters))
+    return point, guess * np.median(rates / guess[::stride])

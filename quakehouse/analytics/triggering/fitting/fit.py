@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 
-from quakehouse.analytics.arrays import FloatArray
+from quakehouse.analytics.arrays import FloatArray, day_of
 from quakehouse.analytics.triggering.detection import Recording, fit_detection
-from quakehouse.analytics.triggering.events import Events, Moment, day_of
+from quakehouse.analytics.triggering.events import Events, Moment
 from quakehouse.analytics.triggering.fitting.ascent import ascend
 from quakehouse.analytics.triggering.fitting.background import BackgroundSearch
 from quakehouse.analytics.triggering.fitting.bfgs import covariance

@@ -46,6 +46,7 @@ class Likelihood:
     exposure: Exposure
     pairs: list[Pairs]
     density: FloatArray  # Of the background at each target, per km².
+    stride: int = 1  # The targets that each of these stands for.
 
     def __call__(self, point: FloatArray) -> Height:
         parameters, span = self.coordinates.parameters(point), self.coordinates.span_days
@@ -61,8 +62,9 @@ class Likelihood:
 
         offspring, cost = self.exposure.expected(parameters, span)
         cost[MU] = per_day * self.exposure.background_days
-        value = float(np.log(background + triggered).sum() - offspring - cost[MU])
-        return Height(point, value, slopes.sum(axis=1) - cost, slopes @ slopes.T, background, triggered)
+        value = float(self.stride * np.log(background + triggered).sum() - offspring - cost[MU])
+        gradient, information = self.stride * slopes.sum(axis=1) - cost, self.stride * (slopes @ slopes.T)
+        return Height(point, value, gradient, information, background, triggered)
 
 
 def _add_slopes(slopes: FloatArray, pairs: Pairs, parameters: Parameters, refined: bool) -> None:

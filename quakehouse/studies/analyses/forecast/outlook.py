@@ -12,7 +12,7 @@ from quakehouse.analytics.arrays import FloatArray
 from quakehouse.analytics.forecasting import Regime, learn_regime, reasenberg_jones
 from quakehouse.analytics.forecasting.counts import CountForecast, poisson_mixture
 from quakehouse.analytics.forecasting.long_term import LongTerm
-from quakehouse.analytics.forecasting.sequences import WEEK_DAYS, gather_aftershocks, past_sequences
+from quakehouse.analytics.forecasting.sequences import WEEK_DAYS, gather_aftershocks, past_sequences, zone_mc
 from quakehouse.analytics.geometry import KM_PER_DEGREE
 from quakehouse.analytics.triggering import SmoothedSeismicity, smooth_seismicity
 from quakehouse.analytics.triggering.fitting.background import poisson_map
@@ -39,6 +39,7 @@ class Outlook:
     catalogs: list[pl.DataFrame] = field(default_factory=list)
     has_triggering: bool = True
     dominates: bool = False  # Whether one sequence will probably outnumber the usual events of a week.
+    local_mc: float | None = None  # Where the network misses smaller aftershocks, which are then not counted.
 
 
 def area_shares(smoothed: SmoothedSeismicity, situation: Situation) -> FloatArray:
@@ -127,9 +128,12 @@ def outlook_in_regime(
         regime = replace(regime, sigma0=UNKNOWN_MAINSHOCK_SIGMA, sigma1=0.0, persistence=persistence)
     sequence = gather_aftershocks(record, shock, situation.radius_km, record.now)
     model, usual = reasenberg_jones(sequence, regime), situation.long_term()
+    floor = zone_mc(record, shock, record.now)
+    local_mc = floor if floor > record.mc else None
+    recorded = {m: m if local_mc is None else max(m, local_mc) for m in situation.magnitudes}
     counts = {
         (days, magnitude): model.forecast(
-            magnitude, days, usual.period_means(magnitude, days) if usual else None
+            recorded[magnitude], days, usual.period_means(magnitude, days) if usual else None
         )
         for days, magnitude in product(situation.horizons, situation.magnitudes)
     }
@@ -138,16 +142,15 @@ def outlook_in_regime(
         background_shares = usual_shares(situation) if usual and not situation.zone_only else near
     shares = {}
     for days in situation.horizons:
-        weight = max(1 - model.forecast(least, days).expected / counts[days, least].expected, 0)
+        weight = max(1 - model.forecast(recorded[least], days).expected / counts[days, least].expected, 0)
         shares[days] = weight * background_shares / background_shares.sum() + (1 - weight) * near
     week = model.forecast(sequence.mc, WEEK_DAYS).count_median
     dominates = usual is None or week > usual.rate_per_day(sequence.mc) * WEEK_DAYS
     details: dict[str, Any] = {"mc": sequence.mc, "n": model.n, "regime": regime.name}
     details |= {name: getattr(regime, name) for name in ("b", "omori_p", "c_days", "persistence")}
     details |= {"a": model.a, "a_std": model.a_std, "a_prior": regime.a_mean}
-    return Outlook(
-        counts, shares, details | {"a_prior_std": regime.sigma(shock.magnitude)}, dominates=dominates
-    )
+    details["a_prior_std"] = regime.sigma(shock.magnitude)
+    return Outlook(counts, shares, details, dominates=dominates, local_mc=local_mc)
 
 
 def _aftershock_shares(situation: Situation) -> FloatArray:

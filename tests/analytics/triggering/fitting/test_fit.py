@@ -130,3 +130,13 @@ def test_reasons(events, reason):
 def test_an_unknown_background_is_refused(events):
     with pytest.raises(InputError, match="use 'smoothed' or 'uniform'"):
         fit_etas(events, background="flat")
+
+
+def test_an_approach_on_a_share_of_the_targets_ends_at_the_same_top(events, monkeypatch):
+    whole = fit_etas(events, background="uniform")
+    monkeypatch.setattr("quakehouse.analytics.triggering.fitting.ascent.APPROACH_TARGETS", whole.n // 5)
+    thinned = fit_etas(events, background="uniform")
+    assert thinned.converged and thinned.parameters != whole.parameters
+    for name in ("log10_mu", "a", "log10_c", "omega", "log10_d", "gamma", "rho"):
+        expected = pytest.approx(getattr(whole.parameters, name), abs=0.2 * whole.errors[name])
+        assert getattr(thinned.parameters, name) == expected
