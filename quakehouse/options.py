@@ -68,7 +68,7 @@ At = Annotated[
 ]
 Event = Annotated[
     str | None,
-    Option(metavar="ID|DATE", help="Only the aftershock zone of this event, or that day's largest."),
+    Option(metavar="ID|DATE", help="Only the aftershock zone of this event, or that UTC day's largest."),
 ]
 ForecastCatalog = Annotated[str | None, Option(metavar="NAME", help="The catalog, if there are several.")]
 ForecastStudy = Annotated[

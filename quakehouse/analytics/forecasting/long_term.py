@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import pdtr
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
 from quakehouse.analytics.forecasting.counts import Mixture, means_behind
@@ -12,6 +13,7 @@ COUNTED_EVENTS = 100  # A magnitude with so many events is counted; a rarer one 
 B_EVENTS = 1000
 B_PRIOR_EVENTS = 20
 MONTH_DAYS = 30.0
+SHORTFALL_LEVEL = 0.1
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,14 @@ class LongTerm:
         """With aftershocks. An empty record counts as half an event."""
         counted, share = self._counted(magnitude)
         return max(counted.size, 0.5) * share / self.span_days
+
+    def shortfall(self, magnitude: float) -> tuple[int, float] | None:
+        """The events seen and those that the rate gives, where the law clearly overstates this magnitude."""
+        seen, due = (
+            int(at_least(self.magnitudes, magnitude).sum()),
+            self.rate_per_day(magnitude) * self.span_days,
+        )
+        return (seen, due) if due > 1.5 * seen and pdtr(seen, due) < SHORTFALL_LEVEL else None
 
     def quiet_rate_per_day(self, magnitude: float) -> float:
         """With the busiest tenth of the months cut down, so that past sequences count for little."""

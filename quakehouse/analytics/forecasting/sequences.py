@@ -72,8 +72,15 @@ class Record:
         return Shock(day, longitude, latitude, magnitude, bool(self.deep[index]))
 
     def distances_km(self, shock: Shock) -> FloatArray:
-        cosines = self._vectors @ unit_vectors(shock.longitude, shock.latitude)
-        return from_chord(np.sqrt(np.maximum(2 - 2 * cosines, 0)))
+        return _apart_km(self._vectors, unit_vectors(shock.longitude, shock.latitude))
+
+    def further_out_km(self, shock: Shock) -> FloatArray:
+        """How much further than the shock each event lies from the centre of them all."""
+        total = self._vectors.sum(axis=0)
+        centre = total / max(float(np.linalg.norm(total)), 1e-12)
+        return _apart_km(self._vectors, centre) - _apart_km(
+            unit_vectors(shock.longitude, shock.latitude), centre
+        )
 
     def part(self, rows: BoolArray) -> "Record":
         columns = ("days", "longitudes", "latitudes", "magnitudes", "deep")
@@ -91,6 +98,10 @@ class Record:
         if days[-1] < WEEK_DAYS:
             return None
         return LongTerm(days[:-1], self.magnitudes[used], float(days[-1]), self.mc, self.b)
+
+
+def _apart_km(vectors: FloatArray, vector: FloatArray) -> FloatArray:
+    return from_chord(np.sqrt(np.maximum(2 - 2 * (vectors @ vector), 0)))
 
 
 def zone_radius_km(magnitude: np.ndarray | float) -> FloatArray:
@@ -118,10 +129,13 @@ def sequence_radius_km(record: Record, shock: Shock, now: float) -> float:
 
 def zone_mc(record: Record, shock: Shock, now: float) -> float:
     """The completeness about the shock, on its side of DEEP_KM."""
-    distances, alike = record.distances_km(shock), (record.deep == shock.is_deep) & (record.days != shock.day)
+    distances, further_out = record.distances_km(shock), record.further_out_km(shock)
+    alike = (record.deep == shock.is_deep) & (record.days >= record.start) & (record.days != shock.day)
     # Aftershocks can show that the network has improved. Those lost in a coda don't show that it is poor.
     return min(
-        local_mc(distances[rows], record.magnitudes[rows], record.mc, record.b, record.step)
+        local_mc(
+            distances[rows], further_out[rows], record.magnitudes[rows], record.mc, record.b, record.step
+        )
         for rows in (alike & (record.days < end) for end in (shock.day, now))
     )
 

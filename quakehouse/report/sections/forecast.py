@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.maps import Map
-from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES, period
+from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES, RUNAWAY_SHARE, USELESS_SHARE, period
 
 SECTION = Section(
     "forecast",
@@ -125,7 +125,10 @@ SECTION.table(
     SELECT printf('%g', horizon_days) AS "Days", printf('%g', magnitude) AS "M ≥",
         {_percent("probability")} AS "Chance",
         {_percent("usual_probability")} AS "Usual chance",
-        count_median AS "Median number", printf('%d to %d', count_low, count_high) AS "Range"
+        count_median AS "Median number",
+        CASE WHEN runaway_share > {USELESS_SHARE} THEN 'ran away'
+            ELSE printf('%d to %d', count_low, count_high)
+                || CASE WHEN runaway_share > {RUNAWAY_SHARE} THEN '+' ELSE '' END END AS "Range"
     FROM forecast WHERE study = $study AND preferred ORDER BY horizon_days, magnitude
     """,
 )

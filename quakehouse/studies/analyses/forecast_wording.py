@@ -17,6 +17,8 @@ MODEL_NAMES = {
 HORIZON_NAMES = {1: "day", 7: "week", 30: "month", 365: "year"}
 DISCLAIMER = "This is a probability, not a prediction or an official warning."
 TYPICAL_MAGNITUDE = 5.0
+# Shares of runaway simulations beyond which a range's top is cut short, and then all of it.
+RUNAWAY_SHARE, USELESS_SHARE = 0.025, 0.5
 
 
 def percent(probability: float) -> str:

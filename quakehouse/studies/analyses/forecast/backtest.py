@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from quakehouse.analytics.arrays import FloatArray, IntArray, as_days
+from quakehouse.analytics.arrays import FloatArray, IntArray, as_days, day_of
 from quakehouse.analytics.forecasting.sequences import Record, running_mainshock, sequence_radius_km
 from quakehouse.analytics.gridded_forecast import cell_rates
 from quakehouse.analytics.magnitudes import at_least
@@ -131,7 +131,7 @@ def _fold(
     dates: list[datetime],
     parameters: dict[str, Any],
 ) -> Fold:
-    end = float(as_days(dates[-1])) + known.horizons[0]
+    end = day_of(dates[-1]) + known.horizons[0]
     days, deep = selection.days, are_deep(selection.events)
     longitudes, latitudes, magnitudes = (selection.events[name].to_numpy() for name in COLUMNS)
     whole = replace(
@@ -157,7 +157,7 @@ def run_fold(fold: Fold) -> list[Period]:
     change_start = _change_start(counted, complete, known)
     periods = []
     for date in fold.dates:
-        day = float(as_days(date))
+        day = day_of(date)
         now = replace(known, at=date, record=complete.until(day))
         statements = {"poisson": _poisson_statement(now, shares)}
         if fit and not isinstance(known.etas, str):

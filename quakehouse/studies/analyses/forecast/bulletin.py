@@ -10,8 +10,13 @@ import polars as pl
 from duckdb import DuckDBPyConnection
 
 from quakehouse.errors import InputError, InsufficientData, StoreError, StudyError
-from quakehouse.studies.analyses.forecast.tables import RUNAWAY_SHARE
-from quakehouse.studies.analyses.forecast_wording import MODEL_NAMES, percent, period
+from quakehouse.studies.analyses.forecast_wording import (
+    MODEL_NAMES,
+    RUNAWAY_SHARE,
+    USELESS_SHARE,
+    percent,
+    period,
+)
 from quakehouse.studies.definition.sources import find_study, stored_studies
 from quakehouse.warehouse.catalogs.names import catalog_names, require_catalog
 from quakehouse.warehouse.output.plain_text import printable
@@ -147,10 +152,10 @@ def _chance(row: dict[str, Any]) -> str:
 
 
 def _range(row: dict[str, Any]) -> str:
-    low, high = row["count_low"], row["count_high"]
-    return (f"{low:,}" if low == high else f"{low:,} to {high:,}") + "+" * (
-        (row["runaway_share"] or 0) > RUNAWAY_SHARE
-    )
+    low, high, runaway = row["count_low"], row["count_high"], row["runaway_share"] or 0
+    if runaway > USELESS_SHARE:
+        return "ran away"
+    return (f"{low:,}" if low == high else f"{low:,} to {high:,}") + "+" * (runaway > RUNAWAY_SHARE)
 
 
 def _score_table(scores: pl.DataFrame) -> str:

@@ -7,7 +7,7 @@ from math import ceil, cos, floor, radians
 import numpy as np
 import polars as pl
 
-from quakehouse.analytics.arrays import BoolArray, as_days, to_datetime
+from quakehouse.analytics.arrays import BoolArray, as_days, day_of, to_datetime
 from quakehouse.analytics.forecasting.aftershocks import REGIONAL_CODA, Aftershocks, reasenberg_jones
 from quakehouse.analytics.forecasting.long_term import LongTerm
 from quakehouse.analytics.forecasting.sequences import (
@@ -34,6 +34,7 @@ USUAL_CELLS, MAX_CELLS = 2500, 250_000
 MAX_MAGNITUDES = 5
 LARGEST_MAGNITUDE = 9.0
 RECENT_EVENTS = 10
+MAX_ZONE_OFFSET_DAYS = 14 / 24
 # A silence in which so many events were due means that the file stopped, not the earthquakes.
 DUE_BY_MIDNIGHT, DUE_LATER = 4, 100
 COLUMNS = ("longitude", "latitude", "magnitude")
@@ -81,6 +82,7 @@ def assess(
     shock = running = running_mainshock(record, regimes()[settings.regime or DEFAULT_REGIME])
     if settings.event is not None:
         shock = _mainshock(_named_event(settings.event, selection, at), record, settings.radius_km, notes)
+        notes += _date_notes(settings.event, shock, record)
     region = region_of(past)
     complete = past.events.filter(pl.col("time") >= past.complete_start)
     mc = choose_mc(complete["magnitude"].to_numpy(), past.mc)
@@ -128,7 +130,7 @@ def _events_due(selection: Selection, last: datetime, until: datetime) -> float:
     """At the pace of the latest events, or as the aftershocks of the largest of them."""
     silence = (until - last) / timedelta(days=1)
     recent = selection.catalog.events.tail(RECENT_EVENTS + 1)
-    ages = float(as_days(last)) - as_days(recent["time"].to_numpy())
+    ages = day_of(last) - as_days(recent["time"].to_numpy())
     sizes = recent["magnitude"].to_numpy()
     # A completeness above any magnitude leaves the prior as it is.
     sequence = Aftershocks(float(sizes.max()), float(ages[sizes.argmax()]), mc=99, coda=REGIONAL_CODA)
@@ -171,8 +173,8 @@ def record_of(selection: Selection, at: datetime) -> Record:
     if not rows.any():
         rows = ~rows
     longitudes, latitudes, magnitudes = (selection.events[name].to_numpy()[rows] for name in COLUMNS)
-    start, now = (float(as_days(time)) for time in (selection.complete_start, at))
-    holes = tuple((float(as_days(first)), float(as_days(last))) for first, last in selection.holes)
+    start, now = (day_of(time) for time in (selection.complete_start, at))
+    holes = tuple((day_of(first), day_of(last)) for first, last in selection.holes)
     mc = min(selection.mc, float(magnitudes.max()))
     return Record(
         selection.days[rows],
@@ -225,7 +227,21 @@ def _named_event(name: str, selection: Selection, at: datetime) -> Shock:
             f"The event {name!r} came at {found['time'][0]:%Y-%m-%d %H:%M:%S} UTC; give a later --at."
         )
     longitude, latitude, magnitude = known.select(COLUMNS).row(0)
-    return Shock(float(as_days(known["time"][0])), longitude, latitude, magnitude, bool(are_deep(known)[0]))
+    return Shock(day_of(known["time"][0]), longitude, latitude, magnitude, bool(are_deep(known)[0]))
+
+
+def _date_notes(name: str, shock: Shock, record: Record) -> list[str]:
+    """A shock is often remembered by its local date."""
+    if (day := _as_date(name)) is None:
+        return []
+    near = np.flatnonzero(np.abs(record.days - day_of(day) - 0.5) <= 0.5 + MAX_ZONE_OFFSET_DAYS)
+    if not near.size or record.magnitudes[near].max() <= shock.magnitude:
+        return []
+    larger = record.shock(near[np.argmax(record.magnitudes[near])])
+    return [
+        f"{day} is read as a UTC date. For the larger M{larger.magnitude:g}, "
+        f"name {to_datetime(larger.day).date()}."
+    ]
 
 
 def _as_date(text: str) -> date | None:

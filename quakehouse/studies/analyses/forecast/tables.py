@@ -11,21 +11,19 @@ from quakehouse.analytics.arrays import DAYS_PER_YEAR, to_datetime
 from quakehouse.analytics.forecasting.counts import CountForecast
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Outcome
+from quakehouse.studies.analyses.forecast.limits import limits_of, notes_on
 from quakehouse.studies.analyses.forecast.outlook import MIN_USUAL_EVENTS, Outlook
 from quakehouse.studies.analyses.forecast.situation import Situation
 from quakehouse.studies.analyses.forecast_wording import (
     DISCLAIMER,
     MODEL_NAMES,
+    USELESS_SHARE,
     age,
     chance_sentence,
     headline,
     moment,
     nearest_a_week,
-    period,
 )
-
-RUNAWAY_SHARE = 0.025  # Beyond it, the top of the range is cut short too.
-USELESS_SHARE = 0.5
 
 
 def attempt(task: Callable[[], Outlook]) -> Outlook | str:
@@ -84,16 +82,13 @@ def tabulate(situation: Situation, results: dict[str, Outlook | str], *, is_date
     }
     if "etas" in outlooks:
         tables["forecast_catalog"] = pl.concat(outlooks["etas"].catalogs).with_columns(issued_at=situation.at)
-    area = f"within {situation.radius_km:g} km of it" if situation.zone_only else "in the whole area"
-    limit = "Simulations ran away and were stopped, so it may be more." * (
-        (first["runaway_share"] or 0) > RUNAWAY_SHARE
-    )
-    summary = " ".join(
-        filter(
-            None, [_sequence_sentence(situation, is_dated), chance_sentence(first, area), limit, DISCLAIMER]
-        )
-    )
-    return Outcome(tables, _limits(situation, preferred, outlooks[preferred]), summary)
+    # Without a record before the sequence, Reasenberg–Jones knows nothing but its zone.
+    is_zone = situation.zone_only or (preferred == "reasenberg_jones" and situation.long_term() is None)
+    area = f"within {situation.radius_km:g} km of it" if is_zone else "in the whole area"
+    limits = limits_of(situation, outlooks[preferred], first)
+    sentences = _sequence_sentence(situation, is_dated), chance_sentence(first, area), *limits, DISCLAIMER
+    notes = notes_on(situation, preferred, outlooks[preferred])
+    return Outcome(tables, notes, " ".join(filter(None, sentences)))
 
 
 def _count_rows(model: str, outlook: Outlook, usual: dict[tuple[float, float], float]) -> pl.DataFrame:
@@ -165,25 +160,3 @@ def _sequence_sentence(situation: Situation, is_dated: bool) -> str:
         else "The catalog ends inside an aftershock sequence"
     )
     return f"{state}, {since} after {name}."
-
-
-def _limits(situation: Situation, model: str, outlook: Outlook) -> list[str]:
-    notes = []
-    if runaway := [days for days, share in outlook.capped.items() if share > RUNAWAY_SHARE]:
-        notes.append(
-            f"For the {period(runaway[0])}, {outlook.capped[runaway[0]]:.0%} of the simulations ran away "
-            "and were stopped, so the expected counts and the tops of the ranges are lower limits."
-        )
-    known_days = situation.record.now - situation.record.start
-    if model != "reasenberg_jones" and situation.horizons[-1] > known_days:
-        notes.append(
-            f"The catalog covers {age(timedelta(days=known_days))}, and the forecast takes its kind of "
-            "activity to go on. It can't foresee the end of a swarm."
-        )
-    if model == "poisson":
-        notes.append("Poisson's ranges are too narrow if events cluster.")
-    if situation.shock and not (situation.record.days > situation.shock.day).any():
-        notes.append(
-            "The catalog has no aftershock yet. If it is slow to list them, the chances are too low."
-        )
-    return notes

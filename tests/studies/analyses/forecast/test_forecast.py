@@ -245,6 +245,50 @@ def test_deep_and_shallow_shocks_have_their_own_priors(run):
     assert [prior["a_prior"] + 3 * prior["b"] for prior in priors] == pytest.approx([-0.5, 1.3], abs=0.3)
 
 
+def offshore(least, n=40):
+    """Simulated events far east of the rest, where only those from `least` up are recorded."""
+    far = poisson_catalog().filter(pl.col("time") < MAINSHOCK).tail(n)
+    sizes = least - 0.05 + np.random.default_rng(0).exponential(0.4343, n)
+    return far.with_columns(longitude=20 + pl.col("longitude") / 100, latitude=46.0, magnitude=sizes.round(1))
+
+
+@pytest.mark.parametrize("shock_longitude", [20.1, 21.5])
+def test_where_the_network_sees_only_large_events_silence_is_not_taken_for_calm(run, shock_longitude):
+    keys = {"event": "2003-12-01", "at": MAINSHOCK + timedelta(1), "horizon_days": 7, "magnitudes": [3, 4, 5]}
+    usual = poisson_catalog().filter(pl.col("time") < MAINSHOCK)
+    shock = sequence(1, longitude=shock_longitude).head(1)
+    seen, unseen = (
+        run(ANALYSIS, pl.concat([usual, offshore(least), shock]), models="reasenberg_jones", **keys)[1]
+        for least in (2.0, 4.5)
+    )
+    assert unseen.tables["forecast_model"]["mc"].item() == pytest.approx(4.5, abs=0.3)
+    assert "seems to miss events under M4." in unseen.summary and "seems to miss" not in seen.summary
+    assert (
+        preferred(unseen, magnitude=5)["expected"].item()
+        > 3 * preferred(seen, magnitude=5)["expected"].item()
+    )
+    assert preferred(unseen, magnitude=3)["probability"].item() < 0.8
+
+
+def test_a_local_date_is_told_of_the_larger_shock_on_the_other_side_of_midnight(run):
+    plan, _ = run(ANALYSIS, with_sequence(1), event="2003-11-30", models="reasenberg_jones")
+    assert "2003-11-30 is read as a UTC date. For the larger M6, name 2003-12-01." in plan.notes
+    assert not run(ANALYSIS, with_sequence(1), event="2003-12-01", models="reasenberg_jones")[0].notes
+
+
+@pytest.mark.parametrize("largest", [3.9, 9.0])
+def test_a_law_that_overstates_the_largest_events_is_said_to(run, largest):
+    events = poisson_catalog().filter(pl.col("magnitude") <= largest)
+    _, outcome = run(ANALYSIS, events, models="poisson", magnitudes=[3, 4], horizon_days=7)
+    assert any("M ≥ 4 for the record, which has 0" in note for note in outcome.notes) == (largest < 4)
+
+
+def test_a_forecast_whose_later_horizons_run_away_says_so_at_once():
+    situation = assess(ANALYSIS.settings(horizon_days=[7, 365], **NO_ETAS), select(poisson_catalog()), [])
+    etas = replace(poisson_outlook(situation), capped={7: 0.0, 365: 1.0}, catalogs=[pl.DataFrame()])
+    assert "later figures are far too high" in tabulate(situation, {"etas": etas}, is_dated=False).summary
+
+
 def test_too_few_events_give_a_reason(run):
     with pytest.raises(InsufficientData, match=r"ETAS needs.*A usual rate needs"):
         run(ANALYSIS, poisson_catalog(5))
