@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
@@ -13,13 +12,18 @@ from quakehouse.analytics.magnitudes import LOG10_E
 
 # Tenths of a magnitude above Mc at which a K–S distance is probed for a lower bound.
 PROBE_TENTHS = (1, 2, 3, 5, 8)
-# Tenths of a magnitude over which it is then measured at a time.
+# Exceeds the error of the probes, which are in single precision.
+PROBE_SLACK = 1e-5
+# Tenths of a magnitude over which the distance is then measured at a time.
 STRETCH_TENTHS = 7
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Arrays are (sets, candidates). Candidate c begins at bin c · histogram.tenth."""
+    """Arrays are (sets, candidates). Candidate c begins at bin c · histogram.tenth.
+
+    Misfits are summed with the sets along the last axis: NumPy is quick along many, and slow along few.
+    """
 
     histogram: Histogram
     n: IntArray
@@ -33,7 +37,7 @@ class Candidates:
         # An event k bins above a candidate is counted in k of the later cumulative counts.
         by_tenth = sum_by_tenth(cumulative, tenth)
         bins_above = by_tenth[:, ::-1].cumsum(axis=1)[:, ::-1] - n
-        usable = (n >= min_events) & (n > histogram.top_count[:, None])
+        usable = n >= np.maximum(min_events, histogram.top_count + 1)[:, None]
         kept = max(1, int(usable.any(axis=0).sum()))
         n, bins_above, usable = n[:, :kept], bins_above[:, :kept], usable[:, :kept]
         excess = (bins_above + (0 if continuous else 0.5) * n) * histogram.step
@@ -52,30 +56,33 @@ class Candidates:
 
         Every bin counts, empty ones too, and tied magnitudes are one step of the curve.
         """
-        tenth, length = self.histogram.tenth, self._stretches.shape[2]
+        curves, tenth, n_sets = self._curves, self.histogram.tenth, len(self.histogram)
         decay = self.b[rows, candidates] * (-self.histogram.step / LOG10_E)
         per_event, limit = 1 / self.n[rows, candidates], np.broadcast_to(limits, rows.shape)
-        distance, pending, offset = np.zeros(rows.size), np.arange(rows.size), 0
+        starts, bins = candidates * tenth * n_sets + rows, np.arange(STRETCH_TENTHS * tenth)[:, None]
+        distance, pending = np.zeros(rows.size), np.arange(rows.size)
         while pending.size:
-            starts = np.minimum(candidates[pending] * tenth + offset, self.histogram.width)
-            observed = self._stretches[rows[pending], starts] * per_event[pending, None]
-            gap = np.exp(decay[pending, None] * np.arange(offset, offset + length, dtype=float))
+            observed = curves.take(starts[pending] + bins * n_sets, mode="clip")
+            observed *= per_event[pending]
+            gap = np.exp(decay[pending] * bins)
             # Both curves only fall, so no later gap can exceed the higher of them here.
-            ceiling = np.maximum(gap[:, -1], observed[:, -1])
+            ceiling = np.maximum(gap[-1], observed[-1])
             gap -= observed
-            distance[pending] = so_far = np.maximum(distance[pending], np.abs(gap, out=gap).max(axis=1))
-            pending, offset = pending[(so_far < ceiling) & (so_far < limit[pending])], offset + length
+            distance[pending] = so_far = np.maximum(distance[pending], np.abs(gap, out=gap).max(axis=0))
+            pending, bins = pending[(so_far < ceiling) & (so_far < limit[pending])], bins + bins.size
         return np.where(distance < limit, distance, np.inf)
 
     def residual(self, candidate: int, rows: IntArray) -> FloatArray:
-        """Li and others' Eq. 10, on cumulative counts 0.1 apart, up to the largest event."""
-        tenth = self.histogram.tenth
-        observed = self.histogram.cumulative[rows, candidate * tenth :: tenth]
+        """Li and others' Eq. 10, on cumulative counts 0.1 apart, up to the largest event. `rows` rise."""
+        tenth, lengths = self.histogram.tenth, self._tenths_held[rows] - candidate
+        observed = self._curves[candidate * tenth :: tenth][: lengths.max()]
+        observed = observed if rows.size == len(self.histogram) else observed.take(rows, axis=1)
         decay = self.b[rows, candidate] * (-self.histogram.step * tenth / LOG10_E)
-        gap = np.exp(decay[:, None] * np.arange(observed.shape[1], dtype=float))
-        gap *= observed[:, :1]
-        gap -= observed
-        return np.einsum("ij,ij->i", np.abs(gap, out=gap), observed > 0) / observed.sum(axis=1)
+        law = _geometric(observed[0], np.exp(decay), len(observed))
+        # |x − y| is x + y − 2 min(x, y), and the least of the two ends with the largest event by itself.
+        shared, total = np.minimum(law, observed, out=law).sum(axis=0), observed.sum(axis=0)
+        law_total = observed[0] * np.expm1(decay * lengths) / np.expm1(decay)
+        return np.maximum(law_total + total - 2 * shared, 0) / total
 
     def least_ks(self, below: float = np.inf) -> tuple[IntArray, FloatArray]:
         """Each set's candidate of least K–S distance, and that distance; −1 and NaN if none is under `below`.
@@ -85,12 +92,12 @@ class Candidates:
         bounds = self._ks_lower_bounds()
         distances, least = np.full(bounds.shape, np.inf), np.full(len(self.histogram), below)
         # Each set's most promising candidate goes first, so that its distance rules out most of the others.
-        is_promising = np.arange(self.count) == bounds.argmin(axis=1)[:, None]
+        is_promising = bounds == bounds.min(axis=0)
         for turn in (is_promising, ~is_promising):
-            rows, candidates = np.nonzero(turn & (bounds < least[:, None]))
-            distances[rows, candidates] = self.ks_distance(rows, candidates, least[rows])
-            least = np.minimum(least, distances.min(axis=1))
-        return np.where(least < below, distances.argmin(axis=1), -1), np.where(least < below, least, np.nan)
+            candidates, rows = np.divmod(np.flatnonzero(turn & (bounds < least)), least.size)
+            distances[candidates, rows] = self.ks_distance(rows, candidates, least[rows])
+            least = np.minimum(least, distances.min(axis=0))
+        return np.where(least < below, distances.argmin(axis=0), -1), np.where(least < below, least, np.nan)
 
     def first_good_fit(self, max_residual: float) -> tuple[IntArray, FloatArray]:
         """Each set's first candidate with a residual under the limit, else its least; and that residual."""
@@ -106,18 +113,36 @@ class Candidates:
         return chosen, np.where(chosen < 0, np.nan, least)
 
     @cached_property
-    def _stretches(self) -> IntArray:
-        """[set, bin] is the stretch of cumulative counts that starts at the bin."""
-        length = STRETCH_TENTHS * self.histogram.tenth
-        return sliding_window_view(np.pad(self.histogram.cumulative, ((0, 0), (0, length))), length, axis=1)
+    def _curves(self) -> FloatArray:
+        """[bin, set] is the cumulative count. The last bin is empty, and stands for all above it."""
+        curves = np.zeros((self.histogram.width + 1, len(self.histogram)))
+        curves[:-1] = self.histogram.cumulative.T
+        return curves
+
+    @cached_property
+    def _tenths_held(self) -> IntArray:
+        return np.count_nonzero(self._curves[:: self.histogram.tenth], axis=0)
 
     def _ks_lower_bounds(self) -> FloatArray:
+        """[candidate, set]; infinity where there is no fit."""
         histogram = self.histogram
-        curve = np.pad(histogram.cumulative[:, :: histogram.tenth], ((0, 0), (0, max(PROBE_TENTHS))))
-        decay = self.b * (-histogram.step * histogram.tenth / LOG10_E)
-        per_event = 1 / np.maximum(self.n, 1)
-        bounds = np.zeros(self.n.shape)
+        curves = np.zeros((self.count + max(PROBE_TENTHS), len(histogram)), dtype=np.float32)
+        held = self._curves[:: histogram.tenth][: len(curves)]
+        curves[: len(held)] = held
+        decay = self.b.T.astype(np.float32, order="C") * (-histogram.step * histogram.tenth / LOG10_E)
+        per_event = 1 / np.maximum(self.n.T.astype(np.float32, order="C"), 1)
+        bounds = np.zeros_like(decay)
         for probe in PROBE_TENTHS:
-            gap = curve[:, probe : probe + self.count] * per_event - np.exp(decay * probe)
-            np.maximum(bounds, np.abs(gap), out=bounds)
-        return np.where(np.isnan(bounds), np.inf, bounds)
+            gap = curves[probe : probe + self.count] * per_event - np.exp(decay * probe)
+            np.maximum(bounds, np.abs(gap, out=gap), out=bounds)
+        return np.fmin(bounds - PROBE_SLACK, np.inf)
+
+
+def _geometric(first: FloatArray, ratio: FloatArray, length: int) -> FloatArray:
+    """[k, set] is first · ratio^k. Doubling the run is many times quicker than a power for each."""
+    terms, done = np.empty((length, first.size)), 1
+    terms[0] = first
+    while done < length:
+        np.multiply(terms[: min(done, length - done)], ratio, out=terms[done : 2 * done])
+        ratio, done = ratio * ratio, 2 * done
+    return terms

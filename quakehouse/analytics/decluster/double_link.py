@@ -56,14 +56,16 @@ def _linked(
     """The eligible events that follow one of the links within the window. All indices rise."""
     eligible = eligible[slice(*np.searchsorted(eligible, [links[0], window_end[links[-1]]]))]
     if links.size == 1 or links.size * eligible.size <= PAIRS_AT_ONCE:
-        link, event = np.nonzero(vectors[links] @ vectors[eligible].T >= 1 - chord**2 / 2)
-        link, event = links[link], eligible[event]
-        return np.unique(event[(link < event) & (event < window_end[link])])
+        is_near = vectors.take(links, axis=0) @ vectors.take(eligible, axis=0).T >= 1 - chord**2 / 2
+        reached = np.flatnonzero(is_near.any(axis=0))
+        near = eligible[reached]
+        follows = (links[:, None] < near) & (near < window_end[links][:, None])
+        return near[(follows & is_near.take(reached, axis=1)).any(axis=0)]
     from scipy.spatial import KDTree  # Slow to import, and only a dense sequence gets here.
 
     # The nearest link settles most events. Where it is at the wrong time, each half of the links is tried.
-    tree = KDTree(vectors[links], balanced_tree=False, compact_nodes=False)
-    _, nearest = tree.query(vectors[eligible], distance_upper_bound=chord)
+    tree = KDTree(vectors.take(links, axis=0), balanced_tree=False, compact_nodes=False)
+    _, nearest = tree.query(vectors.take(eligible, axis=0), distance_upper_bound=chord)
     near, link = eligible[nearest < links.size], links[nearest[nearest < links.size]]
     follows = (link < near) & (near < window_end[link])
     found, unsettled = [near[follows]], near[~follows]
