@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR, FloatArray, IntArray, as_days, as_floats, day_of
 from quakehouse.analytics.histogram import Histogram, shortage
-from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, detect_step, round_to_step
+from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, round_to_step, settle_step
 from quakehouse.errors import InputError
 
 MAX_BETA = 1000
@@ -106,7 +106,7 @@ def tally(
         )
     days, values = as_days(times), as_floats(magnitudes)
     known = np.isfinite(values)
-    step = detect_step(values) if step is None else step
+    step = settle_step(values, step)
     levels = as_floats([magnitude for _, magnitude in completeness])
     since = as_floats(
         [as_days(datetime(t, 1, 1) if isinstance(t, int | np.integer) else t) for t, _ in completeness]

@@ -14,7 +14,7 @@ from quakehouse.analytics.b_value.estimate import Z_95
 from quakehouse.analytics.b_value.weichert import CompletenessRows, Tally, WeichertEstimate, fit_tally, tally
 from quakehouse.analytics.hazard.mmax import MmaxEstimate, kijko_sellevoll
 from quakehouse.analytics.hazard.taper import Corner, fit_corner
-from quakehouse.analytics.magnitudes import detect_step
+from quakehouse.analytics.magnitudes import settle_step
 
 MIN_EVENTS_FOR_AN_END = 20
 # The upper end is judged by the largest events: a slight bend far below them would swamp it.
@@ -50,7 +50,7 @@ def fit_zone(
     estimated.
     """
     values = as_floats(magnitudes)
-    step = detect_step(values) if step is None else step
+    step = settle_step(values, step)
     counted = tally(times, values, completeness, end=end, holes=holes, step=step, max_magnitude=max_magnitude)
     law = fit_tally(counted, clusters=clusters, b_prior=b_prior)
     largest = float(np.nanmax(values)) if np.isfinite(values).any() else np.nan

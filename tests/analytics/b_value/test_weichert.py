@@ -8,6 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 from quakehouse.analytics.b_value import estimate_b, weichert_b
+from quakehouse.analytics.hazard import fit_zone
 from quakehouse.errors import InputError
 
 TABLE = [(1990, 3.0), (1975, 4.0), (1960, 5.0), (1930, 6.0), (1910, 7.0)]
@@ -67,6 +68,14 @@ def test_one_period_is_tinti_and_mulargias_estimate(draw, b):
     assert found.b == pytest.approx(estimate_b(magnitudes, 2.0, "tinti_mulargia").b)
     assert found.rate_per_year == pytest.approx(29 / 40)
     assert found.log_rate_std(2.0) == pytest.approx(np.log10(np.e) / np.sqrt(29))
+
+
+def test_unrounded_magnitudes_give_the_estimate_of_their_bins():
+    magnitudes = 2 + np.random.default_rng(0).exponential(np.log10(np.e), 200)
+    given = np.arange(200.0), magnitudes, [(1970, 2.0)]
+    bins = (np.round(1000 * magnitudes) - 2000) // 100
+    for law in (weichert_b(*given, end=END, step=0), fit_zone(*given, end=END, step=0).law):
+        assert law.b == pytest.approx(10 * np.log10(1 + 1 / bins.mean()))
 
 
 @pytest.mark.parametrize("cluster_size", [1, 5])
