@@ -6,6 +6,7 @@ from pathlib import Path
 
 from duckdb import DuckDBPyConnection
 
+from quakehouse.studies.analyses.phrases import dates
 from quakehouse.studies.refresh.summary import study_headings
 from quakehouse.warehouse.joins.descriptions import describe_conversion, describe_merge
 from quakehouse.warehouse.joins.merges import merged_catalogs
@@ -99,7 +100,7 @@ def _catalog_lines(connection: DuckDBPyConnection, catalog: CatalogStatus) -> li
     if catalog.first_time and catalog.last_time:
         extent = (
             f"{catalog.n_earthquakes:,} earthquakes, "
-            f"{catalog.first_time.date()} to {catalog.last_time.date()}, "
+            f"{dates(catalog.first_time, catalog.last_time)}, "
             f"M{catalog.min_magnitude:g} to {catalog.max_magnitude:g}"
         )
         lines.append(wrapped("usable", extent))
@@ -133,7 +134,7 @@ def _join_lines(connection: DuckDBPyConnection, catalog: str) -> list[str]:
     """
     for address, start, end, is_unfinished in connection.execute(query, [catalog]).fetchall():
         advice = " The last fetch stopped early; run it again to resume." * is_unfinished
-        lines.append(wrapped("fetched", f"{start.date()} to {end.date()} from {address}{advice}"))
+        lines.append(wrapped("fetched", f"{dates(start, end)} from {address}{advice}"))
     return lines
 
 

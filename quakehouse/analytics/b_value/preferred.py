@@ -52,10 +52,11 @@ class Excesses:
     mc: float
     margin: float | None  # Over the detection levels; None where so few events allow only the plain Mc.
     drift: float = 0.0  # By how much b still moves as the thresholds rise, where that is beyond chance.
+    drift_cut: float | None = None  # From which it moves so; None if with every threshold DRIFT_SPAN higher.
 
     def where(self, kept: BoolArray | slice) -> "Excesses":
-        return replace(
-            self, rows=self.rows[kept], steps=self.steps[kept], thresholds=self.thresholds[kept], drift=0.0
+        return Excesses(
+            self.rows[kept], self.steps[kept], self.thresholds[kept], self.step, self.mc, self.margin
         )
 
     def renumbered(self) -> "Excesses":
@@ -203,10 +204,15 @@ def _safe_choice(candidates: list[Excesses]) -> Excesses:
         if sigmas > CLEAR_DRIFT_SIGMAS and rise > BEND_SHARE * b_of(safe.steps.mean(), safe.step):
             chosen = safe
     lowest = float(np.quantile(chosen.thresholds, 0.25))
-    uppers = (chosen.from_magnitude(lowest + rise).steps for rise in CUT_RISES)
-    drifts = [_drift(chosen), *(_change(chosen, upper) for upper in uppers if upper.size >= MIN_DRIFT_EVENTS)]
-    clear = [drift for drift, sigmas in drifts if abs(sigmas) > CLEAR_DRIFT_SIGMAS]
-    return replace(chosen, drift=max(clear, key=abs, default=0.0))
+    drifts: dict[float | None, tuple[float, float]] = {None: _drift(chosen)}
+    for cut in (
+        float(from_steps(lowest_step(lowest + rise, chosen.step), chosen.step)) for rise in CUT_RISES
+    ):
+        if (upper := chosen.from_magnitude(cut).steps).size >= MIN_DRIFT_EVENTS:
+            drifts[cut] = _change(chosen, upper)
+    clear = [(drift, at) for at, (drift, sigmas) in drifts.items() if abs(sigmas) > CLEAR_DRIFT_SIGMAS]
+    drift, drift_cut = max(clear, key=lambda found: abs(found[0]), default=(0.0, None))
+    return replace(chosen, drift=drift, drift_cut=drift_cut)
 
 
 def _drift(excesses: Excesses) -> tuple[float, float]:

@@ -24,7 +24,7 @@ from quakehouse.analytics.omori import OmoriLaw
 MAGNITUDE_RANGE = 3.0  # Smaller aftershocks would make the forecast hang on b.
 WORLDWIDE_MC = 4.3
 MAX_OTHER_SHOCKS = 20
-BATH_GAP = 1.2
+BATH_GAP = 1.2  # Between a mainshock and its largest aftershock, on average.
 DEEP_KM = 50.0  # Shocks in a slab have far fewer aftershocks than those in the crust.
 WEEK_DAYS = 7.0
 NOTABLE_MAGNITUDE = 5.5

@@ -17,6 +17,7 @@ from quakehouse.analytics.seeds import task_generator
 from quakehouse.analytics.short_term import coda_days
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import MAX_DRAWS, Analysis, Count, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.early_losses import early_losses
 from quakehouse.studies.analyses.magnitude_notes import magnitude_notes
 from quakehouse.studies.analyses.periods import (
     Period,
@@ -80,7 +81,9 @@ def plan(settings: McSettings, selection: Selection) -> Plan:
         notes.append(
             f"No rolling Mc: a window needs {settings.window_events:,} events, of {magnitudes.size:,}."
         )
-    return Plan(settings.model_dump() | {"step": step}, tasks, _finish, notes)
+    return Plan(
+        settings.model_dump() | {"step": step}, tasks, partial(_finish, early_losses(selection)), notes
+    )
 
 
 def _completeness(selection: Selection) -> tuple[pl.DataFrame, pl.DataFrame]:
@@ -155,18 +158,16 @@ def _flagged(rows: pl.DataFrame, step: float, settings: McSettings) -> pl.DataFr
     )
 
 
-def _finish(parts: list[Outcome]) -> Outcome:
+def _finish(losses: str, parts: list[Outcome]) -> Outcome:
     outcome = concatenate(parts)
     overall = outcome.tables["mc"].filter(period="all")
     found = [f"{mc} by {NAMES[method]}" for method, mc in overall.drop_nulls("mc")["method", "mc"].rows()]
     if not found:
         raise InsufficientData(overall["reason"][0])
     mc, since = outcome.tables["completeness"].filter("preferred")["magnitude", "start_time"].row(0)
-    outcome.summary = (
-        f"Complete from M{mc} since {since:%Y-%m-%d}, the default of every analysis. Taken whole,"
-        " the histogram"
-        f" gives {', '.join(found)}."
-    )
+    default = f"Complete from M{mc} since {since:%Y-%m-%d}, the default of every analysis."
+    whole = f"Taken whole, the histogram gives {', '.join(found)}."
+    outcome.summary = " ".join(filter(None, (default, losses, whole)))
     for method in overall.filter(passed=False)["method"]:
         outcome.notes.append(f"No candidate passes by {NAMES[method]}; its Mc is the one that comes nearest.")
     return outcome

@@ -11,12 +11,14 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from quakehouse.analytics.arrays import FloatArray, day_of
 from quakehouse.analytics.decluster.gardner_knopoff import WINDOWS
+from quakehouse.analytics.forecasting.sequences import BATH_GAP
 from quakehouse.analytics.geometry import distance_km
 from quakehouse.analytics.magnitudes import at_least
 from quakehouse.analytics.omori import MIN_EVENTS, P_RANGE, OmoriLaw, fit_omori
 from quakehouse.analytics.short_term import coda_days
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.contract import Analysis, Count, Outcome, Plan, concatenate
+from quakehouse.studies.analyses.phrases import counted
 from quakehouse.studies.analyses.short_catalogs import is_short
 from quakehouse.studies.definition.settings import Magnitude, Section
 from quakehouse.studies.selection.selection import Selection
@@ -28,7 +30,6 @@ BINS_A_DECADE = 5
 CANDIDATES_A_SEQUENCE = 5
 MAINSHOCK_COLUMNS = ("event_id", "time", "longitude", "latitude", "magnitude")
 OPENING_DAYS, PEER_RANGE, LEAST_PEERS = 2.0, 1.5, 5
-BATH_GAP = 1.2  # Between a mainshock and its largest aftershock, on average.
 
 
 class OmoriSettings(Section):
@@ -93,7 +94,7 @@ def plan(settings: OmoriSettings, selection: Selection) -> Plan:
     if not sequences:
         raise InsufficientData(
             f"No mainshock has {settings.min_events} aftershocks above completeness within "
-            f"{settings.end_days:g} days ({anchors.height} tried, the largest first)."
+            f"{counted(settings.end_days, 'day')} ({anchors.height} tried, the largest first)."
         )
     notes = [
         "The catalog opens inside a sequence, so days count from its first event; ingest the mainshock too."
@@ -177,11 +178,13 @@ def fit_sequences(sequences: list[Sequence]) -> Outcome:
     if unclear := len(sequences) - fits.height:
         outcome.notes.append(f"The median leaves out sequences with no clear decay ({unclear}).")
     exponents, misfits = fits["omori_p"].to_numpy(), int((fits["ks_p"] < 0.05).sum())
-    outcome.summary = (
-        f"Aftershocks decay with a median omori_p of {np.median(exponents):.2f} in {fits.height} "
-        f"sequence{'s' * (fits.height > 1)}"
-        + (f"; one law describes {misfits} of them poorly." if misfits else ".")
-    )
+    if fits.height == 1:
+        decay, poor = f"The aftershocks of one sequence decay with omori_p {exponents[0]:.2f}", "them"
+    else:
+        median = np.median(exponents)
+        decay = f"Aftershocks decay with a median omori_p of {median:.2f} in {fits.height} sequences"
+        poor = "all" if misfits == fits.height else f"{misfits} of them"
+    outcome.summary = decay + (f"; one law describes {poor} poorly." if misfits else ".")
     return outcome
 
 

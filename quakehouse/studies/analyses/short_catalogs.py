@@ -2,6 +2,7 @@
 
 from quakehouse.analytics.arrays import DAYS_PER_YEAR
 from quakehouse.errors import InsufficientData
+from quakehouse.studies.analyses.phrases import counted
 from quakehouse.studies.selection.selection import Selection
 
 SHORT_YEARS = 2
@@ -15,7 +16,8 @@ def is_short(selection: Selection) -> bool:
 def refuse_by_default(analysis: str, selection: Selection) -> InsufficientData | None:
     days = (selection.end - selection.start).days
     if analysis in NEEDING_YEARS and is_short(selection):
+        span = counted(days, "day") if days else "under a day"
         return InsufficientData(
-            f"It needs years of catalog, and there are {days:,} days; [{analysis}] asks for it anyway."
+            f"It needs years of catalog, and this one spans {span}; [{analysis}] asks for it anyway."
         )
     return None

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 import pytest
 
+from benchmarks.calibration.flawed import analyse, select_all
 from quakehouse.analytics.b_value import estimate_b
 from quakehouse.errors import StudyError
 from quakehouse.studies.analyses import b_value, p_value
@@ -200,8 +201,7 @@ def test_every_option_of_b_writes_its_rows(run, as_catalog, draw):
 
 
 def claim_of(analysis, catalog, **settings):
-    planned = analysis.plan(analysis.settings(**settings), Selection(CatalogView.from_frame(catalog)))
-    return planned.finish([task() for task in planned.tasks]).tables["claims"].row(0, named=True)
+    return analyse(analysis, select_all(catalog), **settings).tables["claims"].row(0, named=True)
 
 
 @pytest.mark.parametrize(("years", "n", "supported"), [(8, 8000, False), (1, 8000, False), (8, 30, None)])

@@ -18,6 +18,7 @@ from quakehouse.studies.analyses.periods import Period, cut_period, to_frame
 from quakehouse.studies.selection.selection import Selection
 
 METHOD = "local_thresholds"
+DRIFT_CUT = "drift_cut"  # A column for the summary, which is not stored.
 LEAST_YEARS = 3
 PART_EVENTS, MAX_PARTS = 50, 10
 ANCHOR_EVENTS = 100
@@ -81,6 +82,7 @@ def estimate(
     sample: Sample, overall: Period, periods: list[Period], anchor: tuple[float, float], fewest: int
 ) -> Outcome:
     row = overall_row(sample, overall, anchor, fewest)
+    row[DRIFT_CUT] = sample.excesses.drift_cut
     rows = [row, *(_row(sample.between(one.start, one.end), one, MIN_EVENTS) for one in periods)]
     tables = {
         "b_value": to_frame(rows),

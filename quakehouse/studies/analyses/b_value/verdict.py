@@ -6,15 +6,17 @@ from typing import Any
 import polars as pl
 
 from quakehouse.analytics.b_value.contrasts import MIN_GROUP_EVENTS
+from quakehouse.analytics.b_value.preferred import DRIFT_SPAN, information_share
 from quakehouse.analytics.histogram import MIN_EVENTS
 from quakehouse.errors import InsufficientData
-from quakehouse.studies.analyses.b_value.preferred_rows import METHOD
+from quakehouse.studies.analyses.b_value.preferred_rows import DRIFT_CUT, METHOD
 from quakehouse.studies.analyses.b_value.settings import BValueSettings
 from quakehouse.studies.analyses.claims import Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
 
 TYPES_CHANGE = "b differs, but so does the mix of magnitude types, and a change of scale alone would do that."
 RAISED_BY = 1.0
+NOTABLE_WIDENING = 1.5
 
 
 def finish(settings: BValueSettings, parts: list[Outcome]) -> Outcome:
@@ -26,6 +28,7 @@ def finish(settings: BValueSettings, parts: list[Outcome]) -> Outcome:
         raise InsufficientData(f"No b at Mc {overall['mc'][0]}. {overall['reason'][-1]}")
     first = overall.drop_nulls("b").sort("preferred", descending=True, maintain_order=True).row(0, named=True)
     outcome.summary = _headline(first, overall, tables["b_drift"])
+    tables["b_value"] = tables["b_value"].drop(DRIFT_CUT)
     if first["n"] < MIN_EVENTS:
         outcome.notes.append("So few events say little about b, and their bootstrap error is too small.")
     if "b_test" in tables:
@@ -40,18 +43,33 @@ def finish(settings: BValueSettings, parts: list[Outcome]) -> Outcome:
 
 def _headline(row: dict[str, Any], overall: pl.DataFrame, drift: pl.DataFrame) -> str:
     interval = "" if row["b_low"] is None else f" ({row['b_low']:.2f} to {row['b_high']:.2f})"
-    text = f"b is {row['b']:.2f}{interval}, from {row['n']:,} earthquakes at or above Mc {row['mc']}."
-    if not drift.is_empty():
+    sample = f"{row['n']:,} earthquakes at or above Mc {row['mc']}"
+    if row["preferred"] and row["n_used"] < row["n"]:
+        sample = f"{row['n_used']:,} of the {sample}: those safely above what was missed"
+    text = f"b is {row['b']:.2f}{interval}, from {sample}."
+    if row["drift"]:
+        cut = row[DRIFT_CUT]
+        raised_so = f"with every threshold {DRIFT_SPAN} higher" if cut is None else f"from M{cut}"
+        text += (
+            f" No one slope fits all sizes: {raised_so} it is {row['b'] + row['drift']:.2f}, so the"
+            f" interval is widened {'upwards' if row['drift'] > 0 else 'downwards'} by that difference."
+        )
+    elif not drift.is_empty():
         raised = drift.filter(
             pl.col("cut") > row["mc"], pl.col("cut") < row["mc"] + RAISED_BY + 0.05, mc=row["mc"]
         )
         for cut, b, low, high in raised.tail(1)["cut", "b", "b_low", "b_high"].rows():
             text += f" From M{cut} it is {b:.2f} ({low:.2f} to {high:.2f})."
-    if row["drift"]:
-        text += " No one slope fits all sizes, so the interval is widened."
+    if row["preferred"] and (times := _widening(row)) >= NOTABLE_WIDENING:
+        text += f" Its error is {times:.1f} times what their number would give, since b scatters in time."
     for b in overall.filter(method="aki", mc=row["mc"])["b"].drop_nulls() if row["preferred"] else ():
         text += f" Aki's, which missed events would lower, is {b:.2f}."
     return text
+
+
+def _widening(row: dict[str, Any]) -> float:
+    """The error of the preferred b, over that of as many independent events."""
+    return float(row["b_std"] / row["b"] * (row["n_used"] * information_share(row["b"], row["step"])) ** 0.5)
 
 
 def _with_verdicts(tests: pl.DataFrame, level: float) -> pl.DataFrame:
@@ -99,8 +117,8 @@ def _b_varies(tables: dict[str, pl.DataFrame], level: float) -> Claim:
     else:
         supported = True
         verdict = (
-            "Yes, by more than chance or changing completeness would give; an unmarked change of"
-            " scale would too."
+            "Yes, by more than chance or changing completeness would give. But a change of magnitude scale"
+            " that the file doesn't mark would look the same."
         )
     return Claim(name, question, supported, verdict, evidence, p, count, allowance, adjusted)
 

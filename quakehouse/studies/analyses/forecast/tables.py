@@ -87,7 +87,7 @@ def tabulate(situation: Situation, results: dict[str, Outlook | str], *, is_date
     area = f"within {situation.radius_km:g} km of it" if is_zone else "in the whole area"
     limits = limits_of(situation, outlooks[preferred], first)
     sentences = _sequence_sentence(situation, is_dated), chance_sentence(first, area), *limits, DISCLAIMER
-    notes = notes_on(situation, preferred, outlooks[preferred])
+    notes = notes_on(situation, preferred, outlooks[preferred], usual)
     return Outcome(tables, notes, " ".join(filter(None, sentences)))
 
 

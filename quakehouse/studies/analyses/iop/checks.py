@@ -12,10 +12,12 @@ from quakehouse.analytics.intervals.steadiness import rate_steadiness
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni
 from quakehouse.studies.analyses.iop.record import Record
+from quakehouse.studies.analyses.phrases import counted, dates
 
 # A smaller change is within what the interval of a large earthquake's rate allows for anyway.
 UNSTEADY_FACTOR = 2.0
 LEAST_WINDOWS = 5
+UNTESTED = "Smaller ones are not tested here."
 FORECAST = "`quakehouse forecast` gives the short-term chance"
 
 
@@ -28,23 +30,22 @@ def rate_is_steady(record: Record) -> tuple[Claim, str | None]:
         return claim(
             None, "Can't tell: too few earthquakes.", str(error), n_tests=0
         ), "Too few earthquakes show a rate."
-    start, end = (f"{to_datetime(day):%Y-%m-%d}" for day in (test.start_days, test.end_days))
+    stretch = dates(to_datetime(test.start_days), to_datetime(test.end_days))
     times = max(test.factor, 1 / test.factor)
-    change = (
-        f"from {start} to {end} it was {test.factor:.{2 if test.factor < 10 else 3}g} times that of the rest"
-    )
+    change = f"from {stretch} it was {test.factor:.{2 if test.factor < 10 else 3}g} times that of the rest"
     kind = "earthquakes, aftershocks included" if record.is_short else "largest independent earthquakes"
-    evidence = f"By the {test.n:,} {kind}, the stretch that stands out most is this: {change}."
+    judged = f"the {test.n:,} {kind} (M ≥ {record.judged_magnitude})"
+    evidence = f"By {judged}, the stretch that stands out most is this: {change}."
     evidence += (
         f" The busiest third of the record has {test.thirds_factor:.1f} times the rate of the quietest."
     )
     tests = test.p, test.n_tests, f"Bonferroni over {test.n_tests} stretches", test.p
     if test.p > LEVEL:
-        return claim(True, "Yes, it changes no more than chance allows.", evidence, *tests), None
+        verdict = f"Yes for {judged}: their rate changes no more than chance allows. {UNTESTED}"
+        return claim(True, verdict, evidence, *tests), None
     if max(times, test.thirds_factor) < UNSTEADY_FACTOR:
-        return claim(
-            True, f"Yes, roughly: {change}, too little to withhold a probability.", evidence, *tests
-        ), None
+        verdict = f"Yes, roughly, for {judged}: {change}, too little to withhold a probability. {UNTESTED}"
+        return claim(True, verdict, evidence, *tests), None
     like = "a sequence or a swarm" if record.is_short else "a swarm, induced earthquakes or a change of scale"
     return claim(
         False, f"No, as with {like}: {change}.", evidence, *tests
@@ -66,8 +67,7 @@ def matches_record(record: Record, rows: list[dict[str, Any]]) -> Claim:
         checks.append(
             (
                 p,
-                f"{seen} sequence{'s' * (seen != 1)} reached M{row['magnitude']}, where"
-                f" {expected:.1f} are expected",
+                f"{counted(seen, 'sequence')} reached M{row['magnitude']}, where {expected:.1f} are expected",
             )
         )
     largest = checks[-1][1]
@@ -76,7 +76,8 @@ def matches_record(record: Record, rows: list[dict[str, Any]]) -> Claim:
     evidence = f"{largest}. The worst match: {min(checks)[1]}. The rate was fitted to this same record."
     if adjusted is not None and adjusted <= LEVEL:
         return claim(False, f"No: {min(checks)[1]}.", evidence, least, count, allowance, adjusted)
-    return claim(True, f"Yes: {largest}.", evidence, least, count, allowance, adjusted)
+    verdict = f"Yes, but they were fitted to this same record, so that is no proof: {largest}."
+    return claim(True, verdict, evidence, least, count, allowance, adjusted)
 
 
 def _check_windows(record: Record, row: dict[str, Any]) -> tuple[float, str] | None:
@@ -91,6 +92,6 @@ def _check_windows(record: Record, row: dict[str, Any]) -> tuple[float, str] | N
     p = min(1, 2 * min(bdtr(filled, count, chance), bdtrc(filled - 1, count, chance) if filled else 1))
     return (
         p,
-        f"{filled} of {count} periods of {horizon:g} years held an M{magnitude}, where"
+        f"{filled} of {count} periods of {counted(horizon, 'year')} held an M{magnitude}, where"
         f" {count * chance:.1f} are expected",
     )

@@ -18,6 +18,7 @@ from quakehouse.studies.analyses.iop.series import choose_series
 from quakehouse.studies.analyses.iop.settings import IopSettings
 from quakehouse.studies.analyses.iop.summary import summarise
 from quakehouse.studies.analyses.periods import cut_period
+from quakehouse.studies.analyses.phrases import dates
 from quakehouse.studies.selection.selection import Selection
 
 # The paper pools a threshold with 930 intervals, and leaves out one with 240.
@@ -73,7 +74,7 @@ def report_holes(holes: list[tuple[datetime, datetime]]) -> Outcome:
         return Outcome()
     start, end = max(holes, key=lambda hole: hole[1] - hole[0])
     which = "a hole" if len(holes) == 1 else f"{len(holes)} holes, the longest"
-    note = f"The catalog has {which} from {start:%Y-%m-%d} to {end:%Y-%m-%d}; intervals and rates skip it."
+    note = f"The catalog has {which} from {dates(start, end)}; intervals and rates skip it."
     return Outcome({"iop_hole": pl.DataFrame(holes, schema=["start_time", "end_time"], orient="row")}, [note])
 
 

@@ -24,6 +24,7 @@ from quakehouse.studies.analyses.contract import Outcome
 from quakehouse.studies.analyses.iop.checks import FORECAST, matches_record, rate_is_steady
 from quakehouse.studies.analyses.iop.record import Record
 from quakehouse.studies.analyses.periods import to_frame
+from quakehouse.studies.analyses.phrases import counted
 
 DISTRIBUTION = "sequences"
 LONG_SEQUENCE_DAYS = 120.0
@@ -105,7 +106,8 @@ def _row(
     if why_not or since is None or own_since is None:
         return row | {"reason": why_not or f"The catalog is not complete at M{magnitude}."}
     if horizon > (years := record.years_since(since)):
-        return row | {"reason": f"The record of {years:.2g} years is shorter than the horizon."}
+        length = counted(float(f"{years:.2g}"), "year")
+        return row | {"reason": f"The record of {length} is shorter than the horizon."}
     largest, rng = record.reaching(heads, base)["magnitude"], task_generator(seed, "iop", DISTRIBUTION)
     chance = sequence_chance(largest, years, base, on_step, horizon, step=record.step, rng=rng)
     pending = pending_aftershocks(today - record.events["days"], record.events["magnitude"], on_step, horizon)

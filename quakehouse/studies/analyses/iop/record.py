@@ -29,6 +29,7 @@ class Record:
     step: float
     judged_days: FloatArray  # The events by which to judge whether the rate is steady.
     judged_start: datetime
+    judged_magnitude: float  # The least of them.
     is_short: bool  # Whether those are all events, since declustering would leave too few or hide a swarm.
 
     @classmethod
@@ -54,6 +55,7 @@ class Record:
             selection.step,
             selection.days[judged],
             start,
+            float(sizes[judged].min()) if judged.any() else selection.mc,
             bool(is_short),
         )
 

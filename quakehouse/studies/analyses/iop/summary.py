@@ -7,6 +7,7 @@ import polars as pl
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
+from quakehouse.studies.analyses.phrases import counted, from_to
 
 MANY_ZEROS = 0.01
 MIN_OBSERVED = 3
@@ -53,9 +54,10 @@ def _gamma_claim(fits: pl.DataFrame) -> Claim:
             f"Yes: the events are more {'clustered' if clearest < 1 else 'regular'} than chance would give."
         )
     passed = (gamma["p_calibrated"] > LEVEL).sum()
+    shape = from_to(f"{shapes.min():.2f}", f"{shapes.max():.2f}")
     evidence = (
-        f"Gamma shapes run from {shapes.min():.2f} to {shapes.max():.2f}, where the exponential has 1."
-        f" Of {gamma.height} thresholds, the gamma has the lowest AIC at {gamma['best'].sum()},"
+        f"The gamma's shape is {shape}, where the exponential has 1."
+        f" Of {counted(gamma.height, 'threshold')}, the gamma has the lowest AIC at {gamma['best'].sum()},"
         f" and passes its own K–S test at {passed or 'none'}."
     )
     return claim(supported, verdict, evidence, p, n_tests, allowance, adjusted)
@@ -69,7 +71,7 @@ def _recurrence_sentence(recurrence: pl.DataFrame, withheld: pl.DataFrame) -> st
     seen = given.filter(pl.col("n_observed") >= MIN_OBSERVED)["magnitude"]
     rows = given.filter(magnitude=seen.max() if len(seen) else given["magnitude"].min())
     row = rows.sort((pl.col("probability") - 0.5).abs(), "horizon_years").row(0, named=True)
-    years = f"{row['horizon_years']:g} year" + "s" * (row["horizon_years"] != 1)
+    years = counted(row["horizon_years"], "year")
     chance, low, high = (_percent(row["probability" + end]) for end in ("", "_low", "_high"))
     interval = "" if low == high else f" ({low} to {high})"
     sentence = (
@@ -78,7 +80,8 @@ def _recurrence_sentence(recurrence: pl.DataFrame, withheld: pl.DataFrame) -> st
         f" It counts independent earthquakes, not their aftershocks; the record has {row['n_observed']}."
     )
     if withheld.height:
-        sentence += f" {withheld.height} other figures are withheld. {withheld['reason'][0]}"
+        verb = "is" if withheld.height == 1 else "are"
+        sentence += f" {counted(withheld.height, 'other figure')} {verb} withheld. {withheld['reason'][0]}"
     return sentence
 
 

@@ -41,7 +41,9 @@ def plan(settings: PValueSettings, selection: Selection) -> Plan:
     covered = [(end, days) for end, days in windows if _is_covered(selection, end, days)]
     if uncovered := len(windows) - len(covered):
         outside = f"{uncovered} of {len(windows)} windows reach outside the period that the selection covers"
-        if covered and (selection.adapt or settings.days is None):
+        if len(windows) == 1:
+            notes.append("The window reaches outside the period that the selection covers, and holds less.")
+        elif covered and (selection.adapt or settings.days is None):
             windows = covered
             notes.append(f"{outside}, and were left out.")
         else:

@@ -12,6 +12,7 @@ from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import LEVEL, Claim, bonferroni, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
 from quakehouse.studies.analyses.p_value.settings import WANTED_EVENTS, PValueSettings
+from quakehouse.studies.analyses.phrases import counted
 
 
 def finish(settings: PValueSettings, asks_windows: bool, parts: list[Outcome]) -> Outcome:
@@ -32,9 +33,10 @@ def finish(settings: PValueSettings, asks_windows: bool, parts: list[Outcome]) -
     )
     _, total, plausible, thin, _ = outcome.tables["p_value_summary"].row(-1)
     caveat = f", {thin} of them on a tail too thin to tell" if thin else ""
-    outcome.summary = (
-        f"The Gutenberg–Richter law is plausible (p ≥ 0.1) in {plausible} of {total} fits to windows{caveat}."
-    )
+    if thin and thin == plausible:
+        caveat = ", but only on tails too thin to tell"
+    share = f"{plausible} of {counted(total, 'fit')}"
+    outcome.summary = f"The Gutenberg–Richter law is plausible (p ≥ 0.1) in {share} to windows{caveat}."
     whole = outcome.tables["p_value_whole"].row(0, named=True)
     outcome.tables["claims"] = claim_rows(
         _combined(_in_windows(fits, settings), whole, asks_windows, settings)
@@ -53,7 +55,8 @@ def _in_windows(fits: pl.DataFrame, settings: PValueSettings) -> Claim:
     )
     if adjusted is not None and adjusted < PLAUSIBLE_FROM:
         end, days = fits.sort("p", "days", maintain_order=True)["end_time", "days"].row(0)
-        supported, verdict = False, f"No, the law is rejected in the {days} days before {end:%Y-%m-%d}."
+        window = f"the {counted(days, 'day')} before {end:%Y-%m-%d}"
+        supported, verdict = False, f"No, the law is rejected in {window}."
     elif longest["solid"].sum() > longest.height / 2:
         supported, verdict = True, "Yes, the law is plausible, which doesn't rule out other laws."
     elif longest["thin_tail"].any():
@@ -61,8 +64,9 @@ def _in_windows(fits: pl.DataFrame, settings: PValueSettings) -> Claim:
     else:
         supported, verdict = None, "Can't tell: the law fits poorly, but chance could explain that."
     evidence = (
-        f"By {method}, p ≥ 0.1 on a tail that isn't thin in {fits['solid'].sum()} of {count} windows, and in"
-        f" the longest window before {longest['solid'].sum()} of {longest.height} dates."
+        f"By {method}, p ≥ 0.1 on a tail that isn't thin in {fits['solid'].sum()} of"
+        f" {counted(count, 'window')}, and in the longest window before {longest['solid'].sum()} of"
+        f" {counted(longest.height, 'date')}."
     )
     question = "Is the Gutenberg–Richter law plausible?"
     return Claim("law_plausible", question, supported, verdict, evidence, p, count, allowance, adjusted)

@@ -4,6 +4,7 @@ from math import isnan
 
 from quakehouse.analytics.pattern_informatics import SkillGain
 from quakehouse.studies.analyses.claims import LEVEL, Claim
+from quakehouse.studies.analyses.phrases import counted
 
 ALLOWANCE = "None: one test, with the span chosen before the targets"
 
@@ -16,7 +17,12 @@ def gain_claim(claim: str, question: str, gain: SkillGain | None, context: str) 
     if isnan(gain.p_calibrated):
         verdict = "Can't tell: the targets form too few independent clusters."
         return Claim(
-            claim, question, None, verdict, f"{evidence}, from {gain.n_clusters} clusters.", n_tests=0
+            claim,
+            question,
+            None,
+            verdict,
+            f"{evidence}, from {counted(gain.n_clusters, 'cluster')}.",
+            n_tests=0,
         )
     evidence += (
         f" (95%: {gain.skill_gain_low:+.3f} to {gain.skill_gain_high:+.3f}; {gain.n_clusters} clusters)."

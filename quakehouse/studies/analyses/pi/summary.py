@@ -9,6 +9,7 @@ from quakehouse.analytics.pattern_informatics import SkillGain
 from quakehouse.errors import InsufficientData
 from quakehouse.studies.analyses.claims import claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
+from quakehouse.studies.analyses.phrases import counted
 from quakehouse.studies.analyses.pi.claim import gain_claim
 from quakehouse.studies.analyses.pi.experiment import choose_span
 
@@ -23,9 +24,8 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
     mapped = spans.drop_nulls("n_hot_cells")
     chosen = mapped.row(choose_span(mapped["log_likelihood_past"]), named=True)
     spans = spans.with_columns(chosen_on_past=pl.col("t1") == chosen["t1"])
-    targets = (
-        f"{chosen['n_targets']} targets of M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
-    )
+    targets = counted(chosen["n_targets"], "target")
+    targets += f" of M ≥ {chosen['target_magnitude']} from {chosen['t2']:%Y-%m-%d}"
     gain, summary = None, f"The maps are untested: the grid has {targets} to {chosen['test_end']:%Y-%m-%d}."
     context = summary
     if chosen["n_targets"]:
@@ -52,4 +52,4 @@ def summarise(outcomes: list[Outcome]) -> Outcome:
 
 def _length(span: dict[str, Any]) -> str:
     days = (span["t2"] - span["t1"]).days
-    return f"{round(span['span_years'], 1):g} years" if days > 400 else f"{days} days"
+    return counted(round(span["span_years"], 1), "year") if days > 400 else counted(days, "day")

@@ -7,6 +7,7 @@ import polars as pl
 from quakehouse.analytics.ttf import combine_tests, summarise_errors
 from quakehouse.studies.analyses.claims import LEVEL, ONE_TEST, Claim, claim_rows
 from quakehouse.studies.analyses.contract import Outcome, concatenate
+from quakehouse.studies.analyses.phrases import counted
 
 claim = partial(Claim, "release_accelerates", "Does energy release accelerate before the mainshocks?")
 
@@ -55,6 +56,6 @@ def _errors_in_words(errors: pl.DataFrame) -> str:
         for row in (search, guess)
     )
     return (
-        f"Over {search['n']} past mainshock{'s' * (search['n'] > 1)}, the search's median error is "
+        f"Over {counted(search['n'], 'past mainshock')}, the search's median error is "
         f"{search_misses} magnitude units; that of a trivial guess is {guess_misses}."
     )

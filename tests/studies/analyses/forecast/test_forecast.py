@@ -5,18 +5,18 @@ import numpy as np
 import polars as pl
 import pytest
 
+from benchmarks.calibration.flawed import select_all
 from quakehouse.analytics.etas import EtasModel, omori_delays, simulate_etas
 from quakehouse.analytics.forecasting import Regime
 from quakehouse.errors import InsufficientData, StudyError
 from quakehouse.studies.analyses.forecast import ANALYSIS, running_sequence
+from quakehouse.studies.analyses.forecast.limits import notes_on
 from quakehouse.studies.analyses.forecast.outlook import poisson_outlook
 from quakehouse.studies.analyses.forecast.regimes import regimes
 from quakehouse.studies.analyses.forecast.situation import assess
 from quakehouse.studies.analyses.forecast.tables import tabulate
 from quakehouse.studies.analyses.forecast_wording import percent
 from quakehouse.studies.refresh.fingerprint import fingerprint
-from quakehouse.studies.selection.catalog_view import CatalogView
-from quakehouse.studies.selection.selection import Selection
 from tests.support import poisson_catalog
 
 MAINSHOCK = datetime(2003, 12, 1, 3)
@@ -51,10 +51,6 @@ def with_sequence(days, **keys):
     return pl.concat([usual, sequence(days, **keys)])
 
 
-def select(events):
-    return Selection(CatalogView.from_frame(events))
-
-
 def preferred(outcome, **keys):
     return outcome.tables["forecast"].filter("preferred", **keys)
 
@@ -87,7 +83,7 @@ def test_nothing_later_reaches_a_task_or_a_default(hours, event):
     events, at = with_sequence(25), MAINSHOCK + timedelta(hours=hours)
     settings = ANALYSIS.settings(at=at, event=event)
     whole, cut = (
-        ANALYSIS.plan(settings, select(rows)) for rows in (events, events.filter(pl.col("time") < at))
+        ANALYSIS.plan(settings, select_all(rows)) for rows in (events, events.filter(pl.col("time") < at))
     )
     assert fingerprint([whole.parameters, whole.tasks]) == fingerprint([cut.parameters, cut.tasks])
 
@@ -131,8 +127,11 @@ def test_a_sequence_learns_its_productivity(run, a):
 
 
 def test_the_default_study_forecasts_only_inside_a_sequence(run, steady):
-    assert running_sequence(select(poisson_catalog())) is None and running_sequence(select(steady)) is None
-    settings = running_sequence(select(with_sequence(0.2)))
+    assert (
+        running_sequence(select_all(poisson_catalog())) is None
+        and running_sequence(select_all(steady)) is None
+    )
+    settings = running_sequence(select_all(with_sequence(0.2)))
     _, outcome = run(ANALYSIS, with_sequence(0.2), **dict(settings))
     assert (
         "ends inside an aftershock sequence, 5 hours after the M6 of 2003-12-01 03:00 UTC" in outcome.summary
@@ -204,7 +203,7 @@ def test_repeated_values_give_a_forecast(run, same):
 
 @pytest.mark.parametrize(("runaway_share", "model"), [(0.1, "etas"), (0.9, "poisson")])
 def test_runaway_simulations_are_said_and_then_distrusted(runaway_share, model):
-    situation = assess(ANALYSIS.settings(horizon_days=7, **NO_ETAS), select(poisson_catalog()), [])
+    situation = assess(ANALYSIS.settings(horizon_days=7, **NO_ETAS), select_all(poisson_catalog()), [])
     poisson = poisson_outlook(situation)
     etas = replace(poisson, capped={7: runaway_share}, catalogs=[pl.DataFrame()])
     outcome = tabulate(situation, {"etas": etas, "poisson": poisson}, is_dated=False)
@@ -221,7 +220,7 @@ def test_a_sequence_that_outnumbers_the_rest_decides_the_model(run):
 
 def test_a_swarm_that_builds_up_is_not_given_a_mainshock():
     swarm = sequence(4)[1:].with_columns(time=pl.lit(MAINSHOCK) - (pl.col("time") - MAINSHOCK))
-    settings = running_sequence(select(swarm))
+    settings = running_sequence(select_all(swarm))
     assert settings is None or settings.event is not None
 
 
@@ -284,7 +283,7 @@ def test_a_law_that_overstates_the_largest_events_is_said_to(run, largest):
 
 
 def test_a_forecast_whose_later_horizons_run_away_says_so_at_once():
-    situation = assess(ANALYSIS.settings(horizon_days=[7, 365], **NO_ETAS), select(poisson_catalog()), [])
+    situation = assess(ANALYSIS.settings(horizon_days=[7, 365], **NO_ETAS), select_all(poisson_catalog()), [])
     etas = replace(poisson_outlook(situation), capped={7: 0.0, 365: 1.0}, catalogs=[pl.DataFrame()])
     assert "later figures are far too high" in tabulate(situation, {"etas": etas}, is_dated=False).summary
 
@@ -319,3 +318,14 @@ def test_percentages_never_claim_certainty():
     assert list(map(percent, [0, 0.00034, 0.0096, 0.097, 0.5, 0.9951])) == [
         *("under 0.01%", "0.03%", "1%", "10%", "50%", "over 99%")
     ]
+
+
+@pytest.mark.parametrize(("steeper_by", "is_said"), [(0.0, False), (0.2, True)])
+def test_a_gap_that_etas_owes_to_its_own_b_is_said(steeper_by, is_said):
+    settings = ANALYSIS.settings(horizon_days=365, magnitudes=[5.0], **NO_ETAS)
+    situation = assess(settings, select_all(poisson_catalog()), [])
+    poisson, usual = poisson_outlook(situation), situation.long_term()
+    etas = replace(poisson, details={"b": usual.b + steeper_by, "mc": usual.mc})
+    higher = {key: 2 * count.probability for key, count in poisson.counts.items()}
+    notes = " ".join(notes_on(situation, "etas", etas, higher))
+    assert ("times rarer in the forecast" in notes) is is_said
