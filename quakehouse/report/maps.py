@@ -21,6 +21,8 @@ SEA, LAND = "#ffffff", "#eeece6"
 LEAST_SPAN_DEG = 0.05
 # Degrees of longitude shrink towards the poles; past this latitude no single aspect is right anyway.
 HIGHEST_LATITUDE = 80
+# The room for a longitude such as 117.25°W, and for one in whole degrees.
+LABEL_INCHES, WHOLE_LABEL_INCHES = 0.72, 0.5
 
 
 class _MapLayout(ConstrainedLayoutEngine):
@@ -44,17 +46,23 @@ class Map:
         stretch = 1.0 if east - west > 180 else _stretch(south, north)
         shape = (north - south) * stretch / (east - west)
         width = WIDE if east - west > 180 else WIDTH
-        figure.set_size_inches(width, min((width - 1.3) * shape, 4.4) + 0.85)
+        height = min((width - 1.3) * shape, 4.4)
+        figure.set_size_inches(width, height + 0.85)
         figure.set_layout_engine(_MapLayout())
         self.axes: Axes = figure.add_subplot(xlim=(west, east), ylim=(south, north), aspect=stretch)
         self.axes.set_autoscale_on(False)
-        self._draw_graticule()
+        self._draw_graticule(height / shape)
         self._draw_coasts()
 
     def x(self, longitudes: ArrayLike) -> Outline:
         """Longitudes as positions on this map."""
         west = self.extent[0]
         return west + (np.asarray(longitudes, dtype=float) - west) % 360
+
+    def count_outside(self, rows: pl.DataFrame) -> int:
+        _, south, east, north = self.extent
+        latitudes = rows["latitude"].to_numpy()
+        return int(np.sum((self.x(rows["longitude"]) > east) | (latitudes < south) | (latitudes > north)))
 
     def cells(self, rows: pl.DataFrame, values: ArrayLike, cell_deg: float, **look: Any) -> QuadMesh:
         """Colours square cells, given by their centres. NaN and absent cells stay clear."""
@@ -68,13 +76,15 @@ class Map:
             look = {"edgecolors": INK, "linewidths": 0.7, "zorder": 4, **look}
             self.axes.scatter(self.x(rows["longitude"]), rows["latitude"], **look)
 
-    def _draw_graticule(self) -> None:
+    def _draw_graticule(self, width_inches: float) -> None:
         self.axes.spines[:].set_visible(True)
         self.axes.grid(False)
         west, _, east, _ = self.extent
         steps = [1, 3, 6, 10] if east - west > 100 else [1, 2, 5, 10]
-        for axis, sides in ((self.axes.xaxis, "WE"), (self.axes.yaxis, "SN")):
-            axis.set_major_locator(MaxNLocator(7 if east - west > 180 else 6, steps=steps))
+        most = 7 if east - west > 180 else 6
+        across = min(most, int(width_inches / (LABEL_INCHES if east - west < most else WHOLE_LABEL_INCHES)))
+        for axis, sides, bins in ((self.axes.xaxis, "WE", max(across, 2)), (self.axes.yaxis, "SN", most)):
+            axis.set_major_locator(MaxNLocator(bins, steps=steps))
             axis.set_major_formatter(
                 FuncFormatter(lambda degrees, _, sides=sides: degrees_text(degrees, sides))
             )

@@ -11,6 +11,7 @@ from duckdb import DuckDBPyConnection
 from quakehouse.analytics.geometry import Box, bounding_box
 from quakehouse.report.studies import Row, read_rows
 from quakehouse.report.wording import degrees_text, magnitude_text
+from quakehouse.studies.analyses.phrases import dates, from_to
 
 UNNAMED = "default"
 SCALES = """
@@ -37,12 +38,15 @@ def overview(connection: DuckDBPyConnection, study: Row, places: pl.DataFrame | 
         first, last = min(row["first"] for row in scales), max(row["last"] for row in scales)
         least, largest = min(row["least"] for row in scales), max(row["largest"] for row in scales)
         years = f", {first.year}" + f"–{last.year}" * (last.year > first.year)
-        facts.append(("Period (UTC)", f"{first.date()} to {last.date()}", _length_text(first, last)))
+        facts.append(("Period (UTC)", dates(first, last), _length_text(first, last)))
         facts.append(
-            ("Magnitudes", f"{magnitude_text(least)} to {magnitude_text(largest)}", _scales_text(scales))
+            ("Magnitudes", from_to(magnitude_text(least), magnitude_text(largest)), _scales_text(scales))
         )
     if places is not None:
-        facts.append(("Place", *place_text(bounding_box(places["longitude"], places["latitude"]))))
+        place, remark = place_text(bounding_box(places["longitude"], places["latitude"]))
+        if strays := study["n"] - int(places["n"].sum()):
+            remark += f", but for {strays:,} farther out"
+        facts.append(("Place", place, remark))
     heading = study["study"] if study["study"] != UNNAMED else (_stem(name) or f"Earthquakes{years}")
     return {"heading": heading, "source": "" if study["simulated"] else source, "facts": facts}
 
@@ -70,10 +74,10 @@ def place_text(box: Box) -> tuple[str, str]:
     west, south, east, north = box
     width = (east - west) % 360
     decimals = 0 if (size := max(width, north - south)) > 20 else 1 if size > 1 else 2
-    latitudes = " to ".join(degrees_text(round(side, decimals), "SN") for side in (south, north))
+    latitudes = from_to(*(degrees_text(round(side, decimals), "SN") for side in (south, north)))
     if width > 300:
         return "Worldwide", latitudes
-    return latitudes, " to ".join(degrees_text(round(side, decimals), "WE") for side in (west, east))
+    return latitudes, from_to(*(degrees_text(round(side, decimals), "WE") for side in (west, east)))
 
 
 def _stem(name: str) -> str:

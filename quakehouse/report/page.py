@@ -83,7 +83,7 @@ def _templates() -> Environment:
 
 def _prose(text: str) -> Markup:
     """What a terminal's reader sees between backticks is set as code."""
-    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", escape(prose(text))))
+    return Markup(re.sub("`([^`]+)`", r"<code>\1</code>", str(escape(prose(text)))))
 
 
 def _describe(connection: DuckDBPyConnection, study: Row, studio: Studio) -> Row:

@@ -36,7 +36,8 @@ def _is_plain(axis: Axis) -> bool:
     # Matplotlib makes a second tick only when it is asked for, perhaps to be given a look of its own.
     if not axis.get_visible() or len(axis.majorTicks) > 1 or len(axis.get_minor_locator()()):
         return False
-    axis.get_major_formatter().set_locs(list(axis.get_majorticklocs()))
+    # Only once it has written the ticks does a formatter of dates know the month or day that they leave out.
+    axis.get_major_formatter().format_ticks(list(axis.get_majorticklocs()))
     return not axis.get_major_formatter().get_offset()
 
 

@@ -1,10 +1,12 @@
 """The first screen says what catalog this is."""
 
+import polars as pl
 import pytest
 
 from quakehouse.analytics.geometry import Box
 from quakehouse.report.overview import place_text, source_text
 from tests.report.test_page import report_of, text_of
+from tests.support import poisson_catalog
 
 
 def test_a_default_study_is_headed_by_its_file(store, write):
@@ -42,3 +44,10 @@ def test_sources_are_named_without_their_private_folders(paths, expected):
 def test_places_across_180_degrees_and_round_the_world():
     assert place_text(Box(177.04, -20, -176.5, -15)) == ("20°S to 15°S", "177°E to 176.5°W")
     assert place_text(Box(-170, -66.2, 175, 86.9)) == ("Worldwide", "66°S to 87°N")
+
+
+def test_events_that_the_map_leaves_out_are_counted(store):
+    events = poisson_catalog(2000)
+    store.ingest(pl.concat([events, events.tail(1).with_columns(longitude=100.0, magnitude=7.0)]))
+    store.refresh({"name": "default", "omori": {}})
+    assert "10°E to 12°E, but for 1 farther out" in text_of(report_of(store).xpath("//header")[0])

@@ -12,6 +12,7 @@ import pytest
 
 from quakehouse.errors import InputError, StudyError
 from quakehouse.report import figure_titles
+from quakehouse.report.page import _prose
 from quakehouse.report.sections import SECTIONS
 from quakehouse.report.wording import prose, table_columns
 from quakehouse.studies.analyses import registry
@@ -192,3 +193,7 @@ def test_table_cells():
         ["12,345", "1"],
         ["1999-09-20", "1999-09-20 17:47"],
     ]
+
+
+def test_a_command_is_set_as_code_and_markup_stays_text():
+    assert _prose("Run `a <b>` & <i>") == "Run <code>a &lt;b&gt;</code> &amp; &lt;i&gt;"

@@ -47,3 +47,14 @@ def test_the_picture_is_the_same(draw, n_rulers):
     assert len(figure.findobj(Ruler)) == n_rulers
     inked = (pictures[0] < 250).any(axis=2).sum()
     assert (abs(pictures[0] - pictures[1]) > 60).any(axis=2).sum() < 0.01 * inked
+
+
+def test_an_axis_of_hours_keeps_its_date():
+    with style.styled():
+        figure = Figure(layout="constrained")
+        axes = style.plot_area(figure, "Time", "y")
+        axes.plot(np.array(["1992-06-28T12", "1992-06-28T20"], dtype="datetime64[us]"), [0, 1])
+        style.finish(figure)
+        use_rulers(figure)
+        FigureCanvasAgg(figure).draw()
+    assert axes.xaxis.get_visible() and "1992" in axes.xaxis.get_offset_text().get_text()

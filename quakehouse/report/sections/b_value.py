@@ -25,7 +25,8 @@ SEVERAL_YEARS = "min(start_time) OVER () < max(start_time) OVER ()"
 @SECTION.chart(
     "b in time",
     "Bars are 95% intervals, and the dashed line is the b common to all periods. If b were constant, about "
-    "one bar in twenty would miss it. Aki's b also follows the network and the aftershocks.",
+    "one bar in twenty would miss it. Aki's b, where it is drawn, also follows the network and the "
+    "aftershocks.",
     f"""
     SELECT mc, start_time + (end_time - start_time) / 2 AS time, b, b_low, b_high FROM b_value
     WHERE study = $study AND period IN ('year', 'part') AND method = 'local_thresholds' AND b IS NOT NULL
@@ -158,10 +159,11 @@ def b_rolling(figure: Figure, windows: pl.DataFrame) -> None:
 
 SECTION.table(
     "b of the whole period",
+    "The preferred b uses only the events safely above what was missed. "
     "The annual a is log₁₀ of the law's yearly count of M ≥ 0.",
     """
     SELECT method || coalesce(' (to M' || max_magnitude || ')', '') || if(preferred, ' (preferred)', '')
-        AS "Method", mc AS "Mc", n AS "Events",
+        AS "Method", mc AS "Mc", n AS "Events", if(preferred, n_used, NULL) AS "Used",
         round(b, 3) AS "b", printf('%.3f to %.3f', b_low, b_high) AS "95% interval",
         a_annual AS "Annual a"
     FROM b_value WHERE study = $study AND period = 'all' ORDER BY mc, preferred DESC, method, max_magnitude

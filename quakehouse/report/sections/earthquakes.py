@@ -16,6 +16,7 @@ from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.maps import Map
 from quakehouse.report.wording import words
+from quakehouse.studies.analyses.phrases import from_to
 
 SECTION = Section(
     "earthquakes",
@@ -63,13 +64,14 @@ def epicentres(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -> No
         chart.axes, chart.x(cells["longitude"]), cells["latitude"], cells["n"], 0.26 * figure.get_figwidth()
     )
     magnitudes = largest["magnitude"].to_numpy()
+    outside = chart.count_outside(largest)
     chart.mark(
         largest,
         s=30 + 110 * (magnitudes - magnitudes.min()) / max(np.ptp(magnitudes), 1),
         facecolors="none",
         edgecolors=style.RED,
         linewidths=1.1,
-        label=_largest_label(largest),
+        label=_largest_label(largest) + (f"; {outside} outside the frame" if outside else ""),
     )
 
 
@@ -103,8 +105,8 @@ def depths(figure: Figure, bins: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Magnitude against time",
-    "A floor that drops means that the network improved. Vertical streaks are aftershock sequences or "
-    "swarms.",
+    "Vertical streaks are aftershock sequences or swarms. A floor that drops within hours or days is one of "
+    "them fading, whose busiest time hid small earthquakes; one that drops for good is a better network.",
     """
     SELECT min(time) AS time, min(magnitude) AS magnitude, count(*) AS n
     FROM earthquakes_by_study JOIN studies USING (study) WHERE study = $study
@@ -133,8 +135,8 @@ def magnitude_time(figure: Figure, cells: pl.DataFrame, largest: pl.DataFrame) -
 
 @SECTION.chart(
     "Cumulative count, and what declustering keeps",
-    "Steps are sequences; a lasting change of slope is often a change of the network. All magnitudes count "
-    "here, complete or not.",
+    "Steps are sequences; a change of slope that lasts for years is often one of the network. All magnitudes "
+    "count here, complete or not.",
     """
     WITH events AS (
         SELECT record_id, time, floor(500 * epoch(time - start_time) / epoch(end_time - start_time)) AS bin
@@ -196,4 +198,5 @@ def _dots(axes: Axes, x: ArrayLike, y: ArrayLike, counts: pl.Series, least_size:
 
 
 def _largest_label(largest: pl.DataFrame) -> str:
-    return f"The {largest.height} largest, M{largest['magnitude'][-1]:.1f} to {largest['magnitude'][0]:.1f}"
+    sizes = from_to(f"{largest['magnitude'][-1]:.1f}", f"{largest['magnitude'][0]:.1f}")
+    return f"The {largest.height} largest, M{sizes}" if largest.height > 1 else f"M{sizes}"

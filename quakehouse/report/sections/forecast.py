@@ -25,8 +25,8 @@ NEAREST_A_WEEK = "QUALIFY dense_rank() OVER (ORDER BY abs(ln(horizon_days / 7)),
 
 @SECTION.chart(
     "Chance of an earthquake",
-    "Of at least one of this magnitude or more, by the preferred model. Where a line lies above its dotted "
-    "twin, the chance is higher than usual.",
+    "Of at least one of this magnitude or more, by the preferred model. The usual chance is drawn too, if "
+    "the catalog is long enough to tell it.",
     """
     SELECT horizon_days, magnitude, probability, usual_probability FROM forecast
     WHERE study = $study AND preferred
@@ -40,13 +40,13 @@ def forecast_chances(figure: Figure, rows: pl.DataFrame) -> None:
         axes.plot(own["magnitude"], own["probability"], label=f"Next {period(days)}", **look)
         axes.plot(own["magnitude"], own["usual_probability"], ":", color=look["color"], linewidth=1)
     if rows["usual_probability"].is_not_null().any():
-        axes.plot([], [], ":", color=style.GREY, linewidth=1, label="Usual")
+        axes.plot([], [], ":", color=style.GREY, linewidth=1, label="Usual, in the same colour")
     axes.set_ylim(top=1.3)
 
 
 @SECTION.chart(
     "Where they are expected",
-    "By the preferred model. A star is the mainshock of a running sequence.",
+    "By the preferred model.",
     f"""
     SELECT horizon_days, magnitude, longitude, latitude, cell_deg, expected FROM forecast_map
     WHERE study = $study AND preferred
@@ -66,7 +66,7 @@ def forecast_map(figure: Figure, cells: pl.DataFrame, mainshock: pl.DataFrame) -
     least = expected.max() / 10**MAP_DECADES
     shown = np.where(expected >= least, expected, np.nan)
     mesh = chart.cells(cells, shown, cell_deg, cmap=style.HEAT, norm=LogNorm(least, expected.max()))
-    chart.mark(mainshock, marker="*", s=110, facecolors="white")
+    chart.mark(mainshock, marker="*", s=110, facecolors="white", label="Mainshock of the running sequence")
     style.colour_bar(chart.axes, mesh, f"M ≥ {magnitude:g} a cell in the next {period(days)}")
 
 

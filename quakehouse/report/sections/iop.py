@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
 from quakehouse.report.wording import magnitude_text, words
+from quakehouse.studies.analyses.phrases import counted
 
 SECTION = Section(
     "iop",
@@ -22,11 +23,12 @@ WELL_SAMPLED = "(count(*) OVER (PARTITION BY threshold) >= 25 OR threshold = min
     "Recurrence",
     "The chance of at least one such independent earthquake anywhere in the selection, with its"
     " 95% interval. "
-    "It is withheld where no steady rate holds. The dashed lines extrapolate from small earthquakes, as "
+    "It is withheld where no steady rate holds. Any dashed lines extrapolate from small earthquakes, as "
     "published, and are often too sure. None is a prediction.",
     """
     SELECT as_of, horizon_years, distribution, magnitude, probability, probability_low, probability_high
     FROM recurrence WHERE study = $study AND (preferred OR distribution = 'gamma') AND probability IS NOT NULL
+    QUALIFY bool_or(preferred OR probability < 0.99) OVER ()  -- else it is one flat line, not to be believed
     ORDER BY horizon_years, distribution, magnitude
     """,
 )
@@ -40,15 +42,11 @@ def recurrence(figure: Figure, rows: pl.DataFrame) -> None:
         preferred, gamma = (models.filter(distribution=name) for name in ("sequences", "gamma"))
         x, low, high = preferred["magnitude", "probability_low", "probability_high"].to_numpy().T
         axes.fill_between(x, low, high, color=look["color"], alpha=0.15, lw=0)
-        axes.plot(
-            x,
-            preferred["probability"],
-            markersize=3,
-            label=f"Within {years:g} year{'s' * (years != 1)}",
-            **look,
-        )
-        axes.plot(gamma["magnitude"], gamma["probability"], "--", color=look["color"], linewidth=0.8)
-    axes.plot([], [], "--", color=style.GREY, label="Unified gamma, as published")
+        [solid] = axes.plot(x, preferred["probability"], markersize=3, **look)
+        [dashed] = axes.plot(gamma["magnitude"], gamma["probability"], "--", color=look["color"], lw=0.8)
+        (solid if preferred.height else dashed).set_label(f"Within {counted(years, 'year')}")
+    if "gamma" in rows["distribution"]:
+        axes.plot([], [], "--", color=style.GREY, label="Unified gamma, as published")
     style.percentages(axes.yaxis)
 
 
@@ -141,7 +139,9 @@ def iop_collapse(figure: Figure, points: pl.DataFrame, fits: pl.DataFrame) -> No
             label=f"M ≥ {magnitude_text(threshold)}",
         )
     for (low, high), rows in style.groups(fits, "min_threshold", "max_threshold"):
-        axes.set_title(f"Fits to M{low:.1f} to {high:.1f}, pooled")
+        axes.set_title(
+            f"Fits to M ≥ {low:.1f}" if low == high else f"Fits to M{low:.1f} to {high:.1f}, pooled"
+        )
         axes.plot(rows["rescaled_interval"], rows["gamma"], "--", color=style.RED, lw=1.8, label="Gamma")
         axes.plot(rows["rescaled_interval"], rows["weibull"], ":", color=style.INK, lw=1.8, label="Weibull")
 

@@ -27,7 +27,8 @@ def _cells(column: str) -> str:
 
 @SECTION.chart(
     "Map of b",
-    "Only the dotted cells differ from the rest beyond chance, allowing for their number and overlap.",
+    "A cell differs from the rest beyond chance only if it has a dot, which allows for the cells' number "
+    "and overlap.",
     _cells("b"),
     "SELECT longitude, latitude FROM b_map WHERE study = $study AND differs AND b IS NOT NULL ORDER BY ALL",
 )

@@ -24,9 +24,8 @@ ESTIMATES = """
 
 @SECTION.chart(
     "Complete since when",
-    "Above the steps, the rates and the histograms show nothing missing. Each tick is a shock"
-    " whose coda hides "
-    "events of the default Mc for over an hour.",
+    "Above the steps, the rates and the histograms show nothing missing, except in codas and in the busiest "
+    "hours of a sequence, which the steps pass over.",
     """
     SELECT magnitude, completeness.start_time, end_time, preferred
     FROM completeness JOIN studies USING (study) WHERE study = $study ORDER BY completeness.start_time
@@ -47,8 +46,9 @@ def completeness_table(figure: Figure, steps: pl.DataFrame, codas: pl.DataFrame)
     axes.plot(default["start_time"], default["magnitude"], "o", color=style.RED, label="Default Mc and start")
     axes.set_ylim(min(magnitudes) - 0.4, max(magnitudes) + 0.4)
     if codas.height:
+        label = "A coda hides the default Mc for over an hour"
         axes.plot(
-            codas["start_time"], [min(magnitudes) - 0.3] * codas.height, "|", color=style.GREY, label="Coda"
+            codas["start_time"], [min(magnitudes) - 0.3] * codas.height, "|", color=style.GREY, label=label
         )
 
 
@@ -107,7 +107,7 @@ def mc_yearly(figure: Figure, years: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "Mc in rolling windows",
-    "The line is the moving average, the band is the range of single windows, and bars reach one bootstrap "
+    "The line is the moving average, the pale trace spans single windows, and bars reach one bootstrap "
     "standard deviation each way. Mc often jumps after large earthquakes, whose coda hides small ones.",
     """
     SELECT method, max(end_time) AS time, arg_max(mc_average, end_time) AS mc_average,
@@ -123,7 +123,8 @@ def mc_yearly(figure: Figure, years: pl.DataFrame) -> None:
 )
 def mc_rolling(figure: Figure, windows: pl.DataFrame, errors: pl.DataFrame) -> None:
     for axes, rows, colour in _method_panels(figure, windows):
-        axes.fill_between(rows["time"], rows["lowest"], rows["highest"], color=colour, alpha=0.2, linewidth=0)
+        # Where windows are few, the band has no height, and only its edge shows.
+        axes.fill_between(rows["time"], rows["lowest"], rows["highest"], color=colour, alpha=0.2, linewidth=1)
         own = errors.filter(method=rows["method"][0])
         style.intervals(axes, own["time"], own["mc"] - own["mc_std"], own["mc"] + own["mc_std"], "#a5adb7")
         axes.plot(rows["time"], rows["mc_average"], color=colour, linewidth=1.1)

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from quakehouse.report import style
 from quakehouse.report.exhibits import Section
+from quakehouse.studies.analyses.phrases import counted
 
 SECTION = Section(
     "p_value",
@@ -19,7 +20,7 @@ METHODS = ("A+KS", "C+KS", "A+G")
 
 @SECTION.chart(
     "p against the length of the window",
-    "Windows end on the date shown (the latest six, at most). Hollow marks rest on a tail too thin to "
+    "Windows end on the date shown (the latest six, at most). Any hollow mark rests on a tail too thin to "
     "reject anything.",
     """
     SELECT end_time, method, days, p, thin_tail FROM p_value WHERE study = $study AND p IS NOT NULL
@@ -36,8 +37,8 @@ def p_by_window(figure: Figure, fits: pl.DataFrame) -> None:
 
 @SECTION.chart(
     "p against the error of b",
-    "A window with few earthquakes has an uncertain b, and little power to reject the law. Hollow marks "
-    "rest on a thin tail.",
+    "A window with few earthquakes has an uncertain b, and little power to reject the law. Any hollow mark "
+    "rests on a thin tail.",
     """
     SELECT method, b_std, p, thin_tail FROM p_value
     WHERE study = $study AND p IS NOT NULL ORDER BY method, b_std
@@ -64,7 +65,7 @@ def p_value_curves(figure: Figure, points: pl.DataFrame) -> None:
         figure, len(windows), "Magnitude", "Earthquakes at or above", sharex=True, sharey=True
     )
     for axes, ((end, days), rows) in zip(areas, windows, strict=True):
-        axes.set(title=f"{days} days to {end.date()}", yscale="log")
+        axes.set(title=f"{counted(days, 'day')} to {end.date()}", yscale="log")
         seen = rows.unique("magnitude", keep="first", maintain_order=True)
         axes.plot(
             seen["magnitude"],

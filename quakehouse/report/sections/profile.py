@@ -46,7 +46,7 @@ def b_by_depth(figure: Figure, layers: pl.DataFrame) -> None:
 @SECTION.chart(
     "The vertical section",
     "Above, the earthquakes of the strip. Below, the preferred b: neighbouring cells share earthquakes, and "
-    "only the dotted ones differ from the rest beyond chance.",
+    "one differs from the rest beyond chance only if it has a dot.",
     f"""
     SELECT distance_km, depth_km, magnitude FROM b_profile_event
     WHERE study = $study ORDER BY magnitude DESC, event_id LIMIT {MAX_DOTS}

@@ -62,7 +62,9 @@ def _cells(column: str) -> str:
     """
 
 
-@SECTION.chart("Map of β", "Red is a rise. Only the dotted cells change beyond chance.", _cells("beta"))
+@SECTION.chart(
+    "Map of β", "Red is a rise. A cell changes beyond chance only if it has a dot.", _cells("beta")
+)
 def beta_map(figure: Figure, cells: pl.DataFrame) -> None:
     _draw(figure, cells, "beta", "β, as published", "RdBu_r")
 
