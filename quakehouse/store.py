@@ -6,12 +6,13 @@ Methods import what they need when called, so that a query never waits for SciPy
 import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from quakehouse.errors import InputError, suggest
 from quakehouse.warehouse.query.running import Parameters, run_query
+from quakehouse.warehouse.storage.blank import making_blank_store
 from quakehouse.warehouse.storage.store_file import StoreFile
 
 if TYPE_CHECKING:
@@ -70,21 +71,22 @@ class Store:
         dry_run: bool = False,
     ) -> list["IngestReport"]:
         """Reads files, folders, frames (polars, pandas, Arrow) or ObsPy catalogs: all of them, or none."""
-        from quakehouse.warehouse.catalogs.ingest import ingest
+        with nullcontext() if dry_run else self._getting_ready():
+            from quakehouse.warehouse.catalogs.ingest import ingest
 
-        return ingest(
-            self._file,
-            _flattened(sources),
-            catalog=catalog,
-            timezone=timezone,
-            columns=columns,
-            depth_unit=depth_unit,
-            format=format,
-            encoding=encoding,
-            date_order=date_order,
-            sheet=sheet,
-            dry_run=dry_run,
-        )
+            return ingest(
+                self._file,
+                _flattened(sources),
+                catalog=catalog,
+                timezone=timezone,
+                columns=columns,
+                depth_unit=depth_unit,
+                format=format,
+                encoding=encoding,
+                date_order=date_order,
+                sheet=sheet,
+                dry_run=dry_run,
+            )
 
     def refresh(
         self,
@@ -316,18 +318,20 @@ class Store:
         `show`, such as `print`, is given each step's account as that step ends.
         """
         from quakehouse.report.workers import open_studio
-        from quakehouse.warehouse.catalogs.ingest import summarise
         from quakehouse.warming import load_refresh, load_report, meanwhile
 
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
-        with meanwhile(load_refresh) as start_loading:
-            start_loading()
-            show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
-        from quakehouse.studies.refresh.command import refresh
+        with open_studio() as studio:
+            with self._getting_ready():
+                from quakehouse.warehouse.catalogs.ingest import summarise
 
-        with open_studio(start=False) as studio:
-            with meanwhile(partial(load_report, studio.start_workers)) as start_loading:
+                with meanwhile(load_refresh) as start_loading:
+                    start_loading()
+                    show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+            from quakehouse.studies.refresh.command import refresh
+
+            with meanwhile(load_report) as start_loading:
                 summary = refresh(self._file, catalog=catalog, before_storing=start_loading)
             show(str(summary))
             from quakehouse.report.page import write_report
@@ -359,6 +363,9 @@ class Store:
         )
         show(f"Wrote {self.report([*summary.studies, forecast.study], output=output)}")
         return summary
+
+    def _getting_ready(self) -> AbstractContextManager[None]:
+        return nullcontext() if self._file.exists() else making_blank_store()
 
 
 def _flattened(arguments: Sequence[Any]) -> list[Any]:

@@ -27,6 +27,5 @@ def load_refresh() -> None:
     import_module("quakehouse.studies.analyses.registry").study_model()
 
 
-def load_report(start_workers: Callable[[], None]) -> None:
-    start_workers()
+def load_report() -> None:
     import_module("quakehouse.report.page")

@@ -97,12 +97,12 @@ class Studio:
 
 
 @contextmanager
-def open_studio(*, start: bool = True) -> Iterator[Studio]:
+def open_studio() -> Iterator[Studio]:
     with temporary_folder() as folder:
         studio = Studio(folder)
         try:
             # Then the workers load Matplotlib while this process does.
-            if start and "matplotlib.figure" not in sys.modules:
+            if "matplotlib.figure" not in sys.modules:
                 studio.start_workers()
             yield studio
         finally:

@@ -53,23 +53,23 @@ def recompute(
 ) -> tuple[list[str], set[int]]:
     """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
     with ExitStack() as stack:
-        connection = stack.enter_context(store_file.read())
-        catalogs = _by_catalog(sources, catalog_names(connection))
-        local = stack.enter_context(workers.threads())
-        executor = stack.enter_context(workers.cluster(scheduler)) if scheduler else local
-        for catalog in catalogs:
-            _start_catalog(connection, catalog, local, executor, force=force)
+        with store_file.read() as connection:
+            catalogs = _by_catalog(sources, catalog_names(connection))
+            local = stack.enter_context(workers.threads())
+            executor = stack.enter_context(workers.cluster(scheduler)) if scheduler else local
+            for catalog in catalogs:
+                _start_catalog(connection, catalog, local, executor, force=force)
+            for catalog in catalogs:
+                _await_declusterings(catalog)
         studies = [work for catalog in catalogs for work in catalog.studies]
-        _finish([run for work in studies for run in work.runs])
-        for catalog in catalogs:
-            asked = [method for work in catalog.studies for method in work.methods.values()]
-            for method in [*STANDARD_METHODS, *asked] if catalog.view else ():
-                assert catalog.view is not None
-                catalog.view.decluster(method)
-    before_storing()
-    with store_file.write() as connection:
-        run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
-        cluster_tables.delete_unused_clusters(connection)
+        with store_file.write() as connection:
+            # DuckDB takes up the time that the tasks lose in waiting for Python's lock.
+            for catalog in catalogs:
+                _store_declusterings(connection, catalog)
+            _finish([run for work in studies for run in work.runs])
+            before_storing()
+            run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
+            cluster_tables.delete_unused_clusters(connection)
     return [work.study.name for work in studies], run_ids
 
 
@@ -163,13 +163,23 @@ def _finish(runs: list[Run]) -> None:
         run.finish()
 
 
-def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
+def _await_declusterings(catalog: CatalogWork) -> None:
+    if catalog.view is not None:
+        asked = [method for work in catalog.studies for method in work.methods.values()]
+        for method in [*STANDARD_METHODS, *asked]:
+            catalog.view.decluster(method)
+
+
+def _store_declusterings(connection: DuckDBPyConnection, catalog: CatalogWork) -> None:
     if catalog.view is None:
         cluster_tables.delete_clusters(connection, catalog.name)
     else:
         for method in sorted(catalog.view.declusterings.keys() - catalog.stored_methods):
             clusters = catalog.view.declusterings[method]
             cluster_tables.store_clusters(connection, catalog.name, method, clusters, catalog.view.events)
+
+
+def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
     run_ids = []
     for work in catalog.studies:
         study = work.study

@@ -21,6 +21,7 @@ from duckdb import DuckDBPyConnection
 from quakehouse.errors import StoreError
 from quakehouse.progress import log
 from quakehouse.warehouse.storage import connections, leftovers, migrations
+from quakehouse.warehouse.storage.blank import blank_store
 from quakehouse.warehouse.storage.connections import attach, first_line, stored_format
 from quakehouse.warehouse.storage.integrity import check_integrity
 from quakehouse.warehouse.storage.waiting import InUse, when_free
@@ -65,7 +66,7 @@ class StoreFile:
         self,
         *,
         create: bool = False,
-        initialise: Callable[[DuckDBPyConnection], None] = migrations.initialise,
+        initialise: Callable[[DuckDBPyConnection], None] | None = None,
     ) -> Iterator[DuckDBPyConnection]:
         """A connection to a private copy, which replaces the store if the block ends without an error."""
         if not create:
@@ -77,11 +78,14 @@ class StoreFile:
             ExitStack() as held,
         ):
             original = self._copy_to_draft(held) if self.exists() else None
-            with attach(self._draft, connections.READ_WRITE if original else connections.NEW_FILE) as draft:
+            if blank := None if original or initialise else blank_store():
+                self._draft.write_bytes(blank)
+            mode = connections.READ_WRITE if original or blank else connections.NEW_FILE
+            with attach(self._draft, mode) as draft:
                 if original:
                     migrations.migrate(draft, stored_format(draft, self.path))
-                else:
-                    initialise(draft)
+                elif not blank:
+                    (initialise or migrations.initialise)(draft)
                 yield draft
                 stored_format(draft, self.path)  # A user's SQL must not turn the store into something else.
                 draft.execute("CHECKPOINT quakehouse_store")
