@@ -7,6 +7,7 @@ import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
@@ -317,26 +318,27 @@ class Store:
 
         `show`, such as `print`, is given each step's account as that step ends.
         """
-        from quakehouse.report.workers import open_studio
+        from quakehouse.crew import open_crew
+        from quakehouse.report.studio import Studio
         from quakehouse.warming import load_refresh, load_report, meanwhile
 
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
-        with open_studio() as studio:
+        with open_crew() as crew:
             with self._getting_ready():
                 from quakehouse.warehouse.catalogs.ingest import summarise
 
-                with meanwhile(load_refresh) as start_loading:
+                with meanwhile(partial(load_refresh, crew)) as start_loading:
                     start_loading()
                     show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
             from quakehouse.studies.refresh.command import refresh
 
-            with meanwhile(load_report) as start_loading:
-                summary = refresh(self._file, catalog=catalog, before_storing=start_loading)
+            with meanwhile(partial(load_report, crew)) as start_loading:
+                summary = refresh(self._file, catalog=catalog, crew=crew, before_storing=start_loading)
             show(str(summary))
             from quakehouse.report.page import write_report
 
-            show(f"Wrote {write_report(self._file, output, summary.studies, studio)}")
+            show(f"Wrote {write_report(self._file, output, summary.studies, Studio(crew))}")
         return summary
 
     def demo(

@@ -1,9 +1,13 @@
 """Loads the next step's libraries while a step waits on DuckDB, so that `run` keeps every core at work."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from threading import Thread
+
+from quakehouse.crew import Crew
+from quakehouse.report.studio import DRAWING_MODULES
 
 
 @contextmanager
@@ -22,10 +26,20 @@ def meanwhile(load: Callable[[], object]) -> Iterator[Callable[[], None]]:
             thread.join()
 
 
-def load_refresh() -> None:
+def load_refresh(crew: Crew) -> None:
+    is_loaded = "matplotlib.figure" in sys.modules  # Then workers would start too late to be of use.
     import_module("quakehouse.studies.refresh.recompute")
     import_module("quakehouse.studies.analyses.registry").study_model()
+    if not is_loaded:
+        crew.start("quakehouse.studies.analyses.b_value", "quakehouse.studies.analyses.p_value")
 
 
-def load_report() -> None:
+def load_report(crew: Crew) -> None:
+    for _ in range(len(crew)):
+        crew.offer(_load_drawing)
     import_module("quakehouse.report.page")
+
+
+def _load_drawing() -> None:
+    for module in DRAWING_MODULES:
+        import_module(module)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import asdict, dataclass
@@ -25,6 +25,8 @@ from quakehouse.readers.scanning.decoding import check_encoding
 from quakehouse.readers.scanning.sources import Source, find_sources, from_bytes, naming
 
 FILES_AT_ONCE = 4
+# Of unpacked bytes that wait in memory between the fingerprint and the reading: in all, and for one file.
+KEPT_BYTES, KEPT_FILE_BYTES = 1 << 27, 1 << 22
 
 Result = TypeVar("Result")
 
@@ -102,7 +104,7 @@ def as_json(options: ReadOptions) -> str:
     return json.dumps({name: value for name, value in asdict(options).items() if value}, ensure_ascii=False)
 
 
-def find_inputs(sources: Iterable[Any], options: ReadOptions) -> list[Input]:
+def find_inputs(sources: Sequence[Any], options: ReadOptions) -> list[Input]:
     """One input for each frame, ObsPy catalog and download, and for each file behind a path."""
     inputs: list[Input] = []
     for given in sources:
@@ -110,7 +112,8 @@ def find_inputs(sources: Iterable[Any], options: ReadOptions) -> list[Input]:
             files = (
                 from_bytes(given.name, given.content) if isinstance(given, Download) else find_sources(given)
             )
-            with _at_once([partial(_fingerprinted, source, options) for source in files]) as results:
+            keep = min(KEPT_FILE_BYTES, KEPT_BYTES // max(1, len(files) * len(sources)))
+            with _at_once([partial(_fingerprinted, source, options, keep) for source in files]) as results:
                 inputs += [result() for result in results]
         elif obspy_catalog.is_catalog(given):
             table, digest = obspy_catalog.catalog_table(given)
@@ -139,9 +142,9 @@ def _at_once(tasks: list[Callable[[], Result]]) -> Iterator[list[Callable[[], Re
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _fingerprinted(source: Source, options: ReadOptions) -> Input:
+def _fingerprinted(source: Source, options: ReadOptions, keep_bytes: int) -> Input:
     with naming(source.path):
-        return Input(source.path, source.sha256(), options, partial(_open, source, options))
+        return Input(source.path, source.sha256(keep_bytes), options, partial(_open, source, options))
 
 
 def _open(source: Source, options: ReadOptions) -> tuple[str, Table]:

@@ -17,7 +17,7 @@ def write_report(
     store_file: "StoreFile", output: str | os.PathLike[str], studies: Sequence[str] = ()
 ) -> Path:
     """Writes the page for the named studies, or for every stored study."""
-    from quakehouse.report.workers import open_studio
+    from quakehouse.report.studio import open_studio
 
     with open_studio() as studio:
         page = import_module("quakehouse.report.page")  # Only now, so that the workers start meanwhile.

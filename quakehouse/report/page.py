@@ -17,9 +17,9 @@ from quakehouse.report.exhibits import Chart, Exhibit, Section
 from quakehouse.report.overview import overview
 from quakehouse.report.sections import FINDINGS, HEALTH, PARTS, SECTIONS
 from quakehouse.report.studies import Row, read_rows, read_studies, warnings_about
+from quakehouse.report.studio import Studio, open_studio
 from quakehouse.report.svg import Image
 from quakehouse.report.wording import prose, selection_text, table_columns, words
-from quakehouse.report.workers import Studio, open_studio
 from quakehouse.studies.refresh.highlights import read_highlights
 from quakehouse.version import __version__
 from quakehouse.warehouse.output.atomic import writing

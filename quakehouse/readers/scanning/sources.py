@@ -91,10 +91,16 @@ class Source:
         lines = self.preview.replace("\xa0", " ").splitlines()
         return [line for line in lines if line.strip() and line[0] not in "#%`"][:20]
 
-    def sha256(self) -> str:
-        digest = hashlib.sha256()
+    def sha256(self, keep_bytes: int = 0) -> str:
+        """A packed file of at most `keep_bytes` stays in memory, so that it is unpacked only once."""
+        digest, kept = hashlib.sha256(), io.BytesIO()
+        is_kept = self.max_bytes is not None
         for chunk in self.chunks(1 << 20):
             digest.update(chunk)
+            if is_kept := is_kept and kept.tell() + len(chunk) <= keep_bytes:
+                kept.write(chunk)
+        if is_kept:
+            self.opener = partial(_open_bytes, kept.getvalue())
         return digest.hexdigest()
 
 
@@ -116,7 +122,7 @@ def naming(path: str) -> Iterator[None]:
 
 def from_bytes(name: str, content: bytes) -> list[Source]:
     with naming(name):
-        return list(_unpack(Source(name, lambda _: io.BytesIO(content)), len(content)))
+        return list(_unpack(Source(name, partial(_open_bytes, content)), len(content)))
 
 
 def find_sources(path: str | os.PathLike[str]) -> list[Source]:
@@ -193,6 +199,10 @@ def _contents(source: Source, limit: int) -> list[tuple[str, Opener]] | None:
         files = packed_members(limited.chunks(tarfile.RECORDSIZE), _is_data, limited.check_unpacked_size)
         return [(f"{source.path}/{name}", partial(_open_gzipped, files[name])) for name in sorted(files)]
     return None
+
+
+def _open_bytes(content: bytes, _: ExitStack) -> IO[bytes]:
+    return io.BytesIO(content)
 
 
 def _open_file(path: Path, stack: ExitStack) -> IO[bytes]:

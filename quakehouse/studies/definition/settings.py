@@ -12,7 +12,7 @@ from quakehouse.errors import suggest
 class Section(BaseModel):
     """A table of a study file. A field's docstring is its entry in the reference and the starter file."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
     @model_validator(mode="before")
     @classmethod

@@ -1,10 +1,13 @@
 """The keys of a study file, read from its model: for a commented starter file and for the reference."""
 
+import ast
+import inspect
 import json
 import tomllib
 from collections.abc import Iterator
 from datetime import date
 from functools import reduce
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
@@ -33,7 +36,8 @@ def study_keys(model: type[BaseModel], header: str = "") -> Iterator[tuple[str, 
     """Each section's header, such as `[select]`, with its keys. The top level comes first, and has none."""
     fields = {field.alias or name: field for name, field in model.model_fields.items()}
     nested = {name: inner for name, field in fields.items() if (inner := _section_in(field.annotation))}
-    yield header, [_key(name, field) for name, field in fields.items() if name not in nested]
+    texts = {model.model_fields[name].alias or name: text for name, text in _docstrings(model).items()}
+    yield header, [_key(name, field, texts.get(name)) for name, field in fields.items() if name not in nested]
     for name, inner in nested.items():
         # A section inside another may be repeated.
         yield from study_keys(inner, f"[[{header.strip('[]')}.{name}]]" if header else f"[{name}]")
@@ -65,11 +69,24 @@ def _section_in(annotation: Any) -> type[Section] | None:
     return next(filter(None, map(_section_in, get_args(annotation))), None)
 
 
-def _key(name: str, field: FieldInfo) -> Key:
+def _docstrings(model: type[BaseModel]) -> dict[str, str]:
+    """By field. Pydantic can read them, but only at import, which would slow every refresh."""
+    texts = {}
+    for owner in reversed(model.__mro__):
+        # A model that was put together at run time has no source.
+        if issubclass(owner, Section) and getattr(inspect.getmodule(owner), owner.__name__, None) is owner:
+            [definition] = ast.parse(inspect.getsource(owner)).body
+            for pair in pairwise(ast.iter_child_nodes(definition)):
+                match pair:
+                    case ast.AnnAssign(target=ast.Name(name)), ast.Expr(ast.Constant(str(text))):
+                        texts[name] = text
+    return texts
+
+
+def _key(name: str, field: FieldInfo, docstring: str | None) -> Key:
     default = None if field.is_required() else field.get_default(call_default_factory=True)
-    return Key(
-        name, None if default is None else _as_toml(default), " ".join((field.description or "").split())
-    )
+    description = " ".join((field.description or docstring or "").split())
+    return Key(name, None if default is None else _as_toml(default), description)
 
 
 def _as_toml(value: Any) -> str:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
 
+from quakehouse.crew import Crew
 from quakehouse.errors import StoreError
 from quakehouse.progress import log
 from quakehouse.studies.definition.sources import StudyArgument, StudySource, find_study, stored_studies
@@ -22,6 +23,7 @@ def refresh(
     catalog: str | None = None,
     force: bool = False,
     scheduler: str | None = None,
+    crew: Crew | None = None,
     before_storing: Callable[[], None] = lambda: None,
 ) -> RefreshSummary:
     store_file.require_store()
@@ -37,7 +39,12 @@ def refresh(
 
         outdated = [source for source, name in zip(sources, names, strict=True) if name is None]
         recomputed, run_ids = recompute(
-            store_file, outdated, force=force, scheduler=scheduler, before_storing=before_storing
+            store_file,
+            outdated,
+            force=force,
+            scheduler=scheduler,
+            crew=crew or Crew(),
+            before_storing=before_storing,
         )
         with store_file.read() as connection:
             summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)

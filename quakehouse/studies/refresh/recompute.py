@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from duckdb import DuckDBPyConnection
 
 from quakehouse.analytics.decluster.clusters import Clusters
+from quakehouse.crew import Crew
 from quakehouse.errors import InsufficientData, StudyError, suggest
 from quakehouse.progress import log, track
 from quakehouse.studies.analyses.registry import parse_study, sections_to_run
@@ -49,16 +50,19 @@ def recompute(
     *,
     force: bool,
     scheduler: str | None,
+    crew: Crew,
     before_storing: Callable[[], None],
 ) -> tuple[list[str], set[int]]:
     """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
     with ExitStack() as stack:
         with store_file.read() as connection:
             catalogs = _by_catalog(sources, catalog_names(connection))
-            local = stack.enter_context(workers.threads())
-            executor = stack.enter_context(workers.cluster(scheduler)) if scheduler else local
+            local = stack.enter_context(workers.threads(crew))
+            submit = (
+                stack.enter_context(workers.cluster(scheduler)) if scheduler else workers.sharing(local, crew)
+            )
             for catalog in catalogs:
-                _start_catalog(connection, catalog, local, executor, force=force)
+                _start_catalog(connection, catalog, local, submit, force=force)
             for catalog in catalogs:
                 _await_declusterings(catalog)
         studies = [work for catalog in catalogs for work in catalog.studies]
@@ -95,7 +99,12 @@ def _by_catalog(sources: Sequence[StudySource], known: list[str]) -> list[Catalo
 
 
 def _start_catalog(
-    connection: DuckDBPyConnection, catalog: CatalogWork, local: Executor, executor: Executor, *, force: bool
+    connection: DuckDBPyConnection,
+    catalog: CatalogWork,
+    local: Executor,
+    submit: workers.Submit,
+    *,
+    force: bool,
 ) -> None:
     events = load_earthquakes(connection, catalog.name)
     catalog.stored_methods = set() if force else cluster_tables.current_methods(connection, catalog.name)
@@ -119,7 +128,7 @@ def _start_catalog(
                 work.unchanged.append(run.analysis)
             else:
                 work.runs.append(run)
-                run.start(executor)
+                run.start(submit)
 
 
 def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogView | None) -> Iterator[Run]:

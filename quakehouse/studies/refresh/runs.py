@@ -1,6 +1,6 @@
 """One analysis of one study: planned, compared with its last run, and computed."""
 
-from concurrent.futures import Executor, Future
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ from quakehouse.progress import log
 from quakehouse.studies.analyses.contract import Analysis, Outcome, Plan
 from quakehouse.studies.definition.settings import Section
 from quakehouse.studies.refresh.fingerprint import fingerprint
+from quakehouse.studies.refresh.workers import Submit
 from quakehouse.studies.selection.selection import Selection
 from quakehouse.version import __version__
 from quakehouse.warehouse.storage.connections import first_line
@@ -24,8 +25,8 @@ class Run:
     outcome: Outcome = field(default_factory=Outcome)
     futures: list[Future[Any]] = field(default_factory=list)
 
-    def start(self, executor: Executor) -> None:
-        self.futures = [executor.submit(task) for task in self.plan.tasks]
+    def start(self, submit: Submit) -> None:
+        self.futures = [submit(task) for task in self.plan.tasks]
 
     def finish(self) -> None:
         if self.status == "ok":

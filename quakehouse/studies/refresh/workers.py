@@ -1,21 +1,32 @@
-"""Where tasks run: a thread for each core, or a Dask cluster."""
+"""Where tasks run: a thread or a worker process for each core, or a Dask cluster."""
 
-import os
-from collections.abc import Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
+from quakehouse.crew import Crew, count_cores
 from quakehouse.errors import InputError
 
 CONNECT_SECONDS = 10
 WORKER_WAIT_SECONDS = 60
 
 
+Submit = Callable[[Callable[[], Any]], Future[Any]]
+
+
+def sharing(local: Executor, crew: Crew) -> Submit:
+    def submit(task: Callable[[], Any]) -> Future[Any]:
+        local.submit((job := crew.offer(task)).do_unless_claimed)
+        return job
+
+    return submit if len(crew) else local.submit
+
+
 @contextmanager
-def threads() -> Iterator[Executor]:
-    """The tasks spend their time in NumPy and SciPy, which let other threads run meanwhile."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    executor = ThreadPoolExecutor(cores)
+def threads(crew: Crew) -> Iterator[Executor]:
+    """The tasks spend most of their time in NumPy and SciPy, which let other threads run meanwhile."""
+    executor = ThreadPoolExecutor(max(1, count_cores() - len(crew)))
     try:
         yield executor
     finally:
@@ -23,7 +34,7 @@ def threads() -> Iterator[Executor]:
 
 
 @contextmanager
-def cluster(address: str) -> Iterator[Executor]:
+def cluster(address: str) -> Iterator[Submit]:
     try:
         from distributed import Client
     except ImportError as error:
@@ -39,4 +50,4 @@ def cluster(address: str) -> Iterator[Executor]:
             client.wait_for_workers(1, timeout=WORKER_WAIT_SECONDS)
         except TimeoutError as error:
             raise InputError(f"The Dask scheduler at {address} has no workers; start some.") from error
-        yield client.get_executor(pure=False)
+        yield client.get_executor(pure=False).submit

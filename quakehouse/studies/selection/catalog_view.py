@@ -90,4 +90,10 @@ def load_earthquakes(connection: DuckDBPyConnection, catalog: str) -> pl.DataFra
 
 
 def _in_order(events: pl.DataFrame) -> pl.DataFrame:
-    return events.sort(ORDER, descending=[name == "magnitude" for name in ORDER]).rechunk()
+    descending = [name == "magnitude" for name in ORDER]
+    # A store mostly gives them in order, which a look at the ties can tell.
+    if (times := events["time"]).is_sorted():
+        tied = events.select(ORDER).filter((times == times.shift(1)) | (times == times.shift(-1)))
+        if tied.equals(tied.sort(ORDER, descending=descending)):
+            return events.rechunk()
+    return events.sort(ORDER, descending=descending).rechunk()

@@ -1,5 +1,6 @@
 """Earthquakes keep no hours: times that all fall in one hour of the day have lost their own."""
 
+import numpy as np
 import polars as pl
 
 from quakehouse.errors import InputError
@@ -11,17 +12,18 @@ SAMPLE_ROWS = 2_000
 
 def check_hours(local: pl.Series, header: str, warnings: list[str]) -> None:
     """`local` has the times as written."""
-    times = local.gather_every(len(local) // SAMPLE_ROWS + 1).drop_nulls().to_list()
+    times = local.gather_every(len(local) // SAMPLE_ROWS + 1).drop_nulls()
+    all_hours, seconds = np.divmod(times.to_numpy().astype("datetime64[s]").astype(np.int64), 3600)
     # Historical catalogs put events whose time isn't known on the hour.
-    exact = [time for time in times if time.minute or time.second]
-    if not exact and len({time.hour for time in times}) == 1 and len(set(times)) >= DAYS_TO_REFUSE:
+    is_exact = seconds > 0
+    if not is_exact.any() and np.unique(all_hours % 24).size == 1 and times.n_unique() >= DAYS_TO_REFUSE:
         warnings.append(f"every event is at {times[0]:%H:%M}, so the times of day seem to be lost")
-    if len({(time.minute, time.second) for time in exact}) < DAYS_TO_WARN:
+    if np.unique(seconds[is_exact]).size < DAYS_TO_WARN:
         return
     # A sequence can fill an hour, so each hour of each day counts once.
-    filled = {(time.date(), time.hour) for time in exact}
-    days, hours = len({day for day, _ in filled}), [hour for _, hour in filled]
-    usual = max(set(hours), key=hours.count)
+    filled = np.unique(all_hours[is_exact])
+    days, hours = np.unique(filled // 24).size, (filled % 24).tolist()
+    usual = int(np.bincount(hours).argmax())
     if hours.count(usual) >= max(DAYS_TO_WARN, 0.95 * len(hours)):
         cause = f"events of {hours.count(usual):,} days all fall between {usual:02}:00 and {usual:02}:59"
         if days >= DAYS_TO_REFUSE:

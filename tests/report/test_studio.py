@@ -1,0 +1,42 @@
+"""Other processes draw the same images, and none is lost without them."""
+
+import subprocess
+import sys
+from concurrent.futures import wait
+
+import polars as pl
+import pytest
+
+from quakehouse import crew
+from quakehouse.report import svg
+from quakehouse.report.sections.earthquakes import depths
+from quakehouse.report.studio import open_studio
+from quakehouse.report.svg import image_of
+from tests.support import poisson_catalog
+
+ORDERS = [[pl.DataFrame({"from_km": [0.0, 1.0], "bin_km": 1.0, "n": [n, 3]})] for n in (1, 2)]
+
+
+def test_a_worker_draws_the_same_image(monkeypatch):
+    monkeypatch.setattr(crew, "_spare_cores", lambda: 1)
+    with open_studio() as studio:
+        studio.crew.start()
+        places = [studio.order(depths, frames) for frames in ORDERS]
+        assert not wait(studio._jobs, timeout=100).not_done
+        monkeypatch.setattr(svg, "image_of", lambda *_: pytest.fail("left to the first process"))
+        assert (places, studio.collect()) == ([0, 1], [image_of(depths, frames) for frames in ORDERS])
+
+
+def test_a_script_without_a_main_guard_runs_once(store, write):
+    store.ingest(poisson_catalog(5))
+    store.refresh({"name": "few", "omori": {}})
+    script = write("import quakehouse\nprint('ran')\nquakehouse.open('quakes.duckdb').report()", "script.py")
+    done = subprocess.run([sys.executable, script], cwd=script.parent, capture_output=True, text=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "ran\n", "")
+    assert script.with_name("report.html").read_text(encoding="utf-8").count("<img") == 4
+
+
+def test_drawing_loads_no_statistics():
+    """Each worker would pay for them again."""
+    check = "import sys, quakehouse.report.page; sys.exit('scipy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
