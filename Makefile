@@ -17,8 +17,10 @@ explore: .venv/installed-explore
 	test -f demo.duckdb || .venv/bin/quakehouse demo --store demo.duckdb --output demo.html
 	.venv/bin/quakehouse explore --store demo.duckdb
 
+# Tests start the command many times, so it is compiled first. They fill every core without BLAS's threads.
 test: .venv/installed-dev
-	.venv/bin/pytest -n auto --dist worksteal --ignore-glob '*/test_peers_*.py'
+	.venv/bin/python -m compileall -q quakehouse
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n auto --dist worksteal --ignore-glob '*/test_peers_*.py'
 
 lint: .venv/installed-dev
 	.venv/bin/ruff check .

@@ -1,5 +1,6 @@
 """Fixtures for the whole suite. Real data is read from a `shared` folder beside the checkout."""
 
+import gc
 from datetime import datetime
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from quakehouse.warehouse.catalogs.ingest import read_sources
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# As in the command. At its usual pace the collector keeps walking all that the libraries have loaded.
+gc.set_threshold(100_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
 

@@ -91,8 +91,8 @@ def retire_runs(connection: DuckDBPyConnection, study: str, kept_analyses: list[
     if not retired:
         return
     run_ids = ", ".join(str(run_id) for (run_id,) in retired)
-    for table in result_tables():
-        connection.execute(f"DELETE FROM {identifier(table)} WHERE run_id IN ({run_ids})")
+    deletions = [f"DELETE FROM {identifier(table)} WHERE run_id IN ({run_ids})" for table in result_tables()]
+    connection.execute(";".join(["BEGIN", *deletions, "COMMIT"]))
     connection.execute(
         f"""DELETE FROM run_log WHERE run_id IN (
             SELECT run_id FROM run_log
