@@ -14,8 +14,8 @@ def is_short(selection: Selection) -> bool:
 
 
 def refuse_by_default(analysis: str, selection: Selection) -> InsufficientData | None:
-    days = (selection.end - selection.start).days
     if analysis in NEEDING_YEARS and is_short(selection):
+        days = round(float(selection.days[-1] - selection.days[0])) if selection.days.size else 0
         span = counted(days, "day") if days else "under a day"
         return InsufficientData(
             f"It needs years of catalog, and this one spans {span}; [{analysis}] asks for it anyway."

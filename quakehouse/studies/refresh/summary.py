@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from duckdb import DuckDBPyConnection
 
@@ -118,11 +119,6 @@ def _bullets(texts: list[str]) -> list[str]:
 
 
 def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
-    filled = [
-        table
-        for table in MAIN_TABLES
-        if connection.execute(
-            f"SELECT 1 FROM {identifier(table)} WHERE study IN ({studies}) LIMIT 1"
-        ).fetchall()
-    ]
-    return [*filled, "declustered", "runs"]
+    tests = (f"EXISTS (FROM {identifier(table)} WHERE study IN ({studies}))" for table in MAIN_TABLES)
+    [has_rows] = connection.execute(f"SELECT {', '.join(tests)}").fetchall()
+    return [*compress(MAIN_TABLES, has_rows), "declustered", "runs"]

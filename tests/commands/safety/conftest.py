@@ -8,10 +8,17 @@ import sys
 import pytest
 
 import quakehouse
+from quakehouse.studies.analyses.registry import SECTIONS
 from tests.commands.safety import stopped_command
 from tests.support import QUICK_STUDY, poisson_catalog
 
 LIBRARIES = ["duckdb", "filelock", "polars", "pyarrow.dataset", "pydantic.main", "scipy.stats", "typer"]
+LIBRARIES += [
+    "quakehouse.cli",
+    "quakehouse.warehouse.catalogs.ingest",
+    "quakehouse.studies.refresh.recompute",
+]
+LIBRARIES += [f"quakehouse.studies.analyses.{name}" for name in SECTIONS]
 FOREIGN = """
 import sys, duckdb
 connection = duckdb.connect("quakes.duckdb", read_only=sys.argv[1] == "read")
