@@ -29,7 +29,8 @@ FINDINGS = Exhibit(
 )
 HEALTH = Exhibit(
     "Catalog health",
-    "Checks of the whole catalog for flaws that can mislead its statistics.",
+    "Checks of the whole catalog for flaws that can mislead its statistics. Completeness is judged outside "
+    "the busiest hours of sequences.",
     (
         """
         SELECT check_name, is_concern, message FROM health

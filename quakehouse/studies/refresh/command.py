@@ -27,27 +27,27 @@ def refresh(
     before_storing: Callable[[], None] = lambda: None,
 ) -> RefreshSummary:
     store_file.require_store()
-    with store_file.writer_lock(), store_file.read() as connection:
-        sources = _sources(connection, studies, catalog)
-        current = {} if force else _current_studies(connection)
-        names = [_current_name(source, current) for source in sources]
-        if all(names):
-            return summarise_refresh(connection, [name for name in names if name], set())
+    with store_file.writer_lock():
+        with store_file.read() as connection:
+            sources = _sources(connection, studies, catalog)
+            current = {} if force else _current_studies(connection)
+            names = [_current_name(source, current) for source in sources]
+            if all(names):
+                return summarise_refresh(connection, [name for name in names if name], set())
         # Imported here so that a refresh with nothing to do never loads the numerical libraries.
         from quakehouse.studies.refresh.recompute import recompute
 
         outdated = [source for source, name in zip(sources, names, strict=True) if name is None]
         recomputed, run_ids = recompute(
             store_file,
-            connection,
             outdated,
             force=force,
             scheduler=scheduler,
             crew=crew or Crew(),
             before_storing=before_storing,
         )
-        with store_file.read() as refreshed:
-            summary = summarise_refresh(refreshed, [*filter(None, names), *recomputed], run_ids)
+        with store_file.read() as connection:
+            summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)
     for run in summary.failed:
         log.error(
             "The analysis %s of study %s failed, and the others are stored: %s",

@@ -46,7 +46,6 @@ class CatalogWork:
 
 def recompute(
     store_file: StoreFile,
-    reader: DuckDBPyConnection,
     sources: Sequence[StudySource],
     *,
     force: bool,
@@ -54,19 +53,16 @@ def recompute(
     crew: Crew,
     before_storing: Callable[[], None],
 ) -> tuple[list[str], set[int]]:
-    """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock.
-
-    `reader` is closed before the write, since on Windows it would stand in its way.
-    """
+    """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
     with ExitStack() as stack:
-        with reader:
-            catalogs = _by_catalog(sources, catalog_names(reader))
+        with store_file.read() as connection:
+            catalogs = _by_catalog(sources, catalog_names(connection))
             local = stack.enter_context(workers.threads(crew))
             submit = (
                 stack.enter_context(workers.cluster(scheduler)) if scheduler else workers.sharing(local, crew)
             )
             for catalog in catalogs:
-                _start_catalog(reader, catalog, local, submit, force=force)
+                _start_catalog(connection, catalog, local, submit, force=force)
             for catalog in catalogs:
                 _await_declusterings(catalog)
         studies = [work for catalog in catalogs for work in catalog.studies]
