@@ -10,7 +10,6 @@ import pytest
 from hypothesis import settings
 
 from quakehouse.analytics.magnitudes import round_to_step
-from quakehouse.crew import count_cores
 from quakehouse.warehouse.catalogs.ingest import read_sources
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -19,12 +18,6 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 gc.set_threshold(100_000)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since many tests wait for a browser, a server or the disk."""
-    return count_cores() + 1
 
 
 @pytest.fixture(scope="session")

@@ -13,6 +13,17 @@ from quakehouse.warehouse.storage.schema import result_tables
 
 COMMAND = [sys.executable, "-m", "quakehouse"]
 QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50}}
+# Every default analysis with fewer draws, for tests that two routes give the very same tables.
+FEW_DRAWS = {
+    "mc": {"bootstraps": 20, "error_windows": 10},
+    "b_value": {"bootstraps": 50, "simulations": 50},
+    "p_value": {"simulations": 100},
+    "iop": {"simulations": 99, "bootstraps": 40},
+    "decluster": {"simulations": 99},
+    "omori": {},
+    "pi": {},
+    "ttf": {"simulations": 50},
+}
 PI_STUDY = {
     "name": "map",
     "select": {"box": [10, 45, 12, 47]},

@@ -8,7 +8,7 @@ import quakehouse
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InputError
-from tests.support import invoke, poisson_catalog, results
+from tests.support import FEW_DRAWS, invoke, poisson_catalog, results
 
 PROMISED_COLUMNS = {
     "mc": "period, start_time, end_time, method, mc, mc_std, n",
@@ -67,6 +67,7 @@ def test_shuffled_rows_and_later_events_change_nothing(tmp_path):
     events = events.select("time", "latitude", "longitude", "depth_km", "magnitude")
     last_day = events["time"] >= events["time"].dt.truncate("1d").max()
     studies = [{"name": "early", "select": {"end": datetime(2009, 1, 1)}}, {"name": "whole"}]
+    studies = [study | FEW_DRAWS for study in studies]
 
     step_by_step, at_once = (quakehouse.open(tmp_path / name) for name in "ab")
     step_by_step.ingest(events.filter(~last_day))
