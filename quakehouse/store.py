@@ -320,11 +320,12 @@ class Store:
         """
         from quakehouse.crew import open_crew
         from quakehouse.report.studio import Studio
-        from quakehouse.warming import load_refresh, load_report, meanwhile
+        from quakehouse.warming import load_refresh, load_report, meanwhile, start_workers
 
         if ingest_options.get("dry_run"):
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
         with open_crew() as crew:
+            start_workers(crew)
             with self._getting_ready():
                 from quakehouse.warehouse.catalogs.ingest import summarise
 
@@ -333,7 +334,7 @@ class Store:
                     show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
             from quakehouse.studies.refresh.command import refresh
 
-            with meanwhile(partial(load_report, crew)) as start_loading:
+            with meanwhile(load_report) as start_loading:
                 summary = refresh(self._file, catalog=catalog, crew=crew, before_storing=start_loading)
             show(str(summary))
             from quakehouse.report.page import write_report

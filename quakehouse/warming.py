@@ -26,17 +26,19 @@ def meanwhile(load: Callable[[], object]) -> Iterator[Callable[[], None]]:
             thread.join()
 
 
-def load_refresh(crew: Crew) -> None:
-    is_loaded = "matplotlib.figure" in sys.modules  # Then workers would start too late to be of use.
-    import_module("quakehouse.studies.refresh.recompute")
-    import_module("quakehouse.studies.analyses.registry").study_model()
-    if not is_loaded:
+def start_workers(crew: Crew) -> None:
+    if "matplotlib.figure" not in sys.modules:  # Else all is loaded here, and they would come too late.
         crew.start("quakehouse.studies.analyses.b_value", "quakehouse.studies.analyses.p_value")
 
 
-def load_report(crew: Crew) -> None:
-    for _ in range(len(crew)):
+def load_refresh(crew: Crew) -> None:
+    import_module("quakehouse.studies.refresh.recompute")
+    import_module("quakehouse.studies.analyses.registry").study_model()
+    for _ in range(len(crew)):  # They have no other work until the catalog is stored.
         crew.offer(_load_drawing)
+
+
+def load_report() -> None:
     import_module("quakehouse.report.page")
 
 

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 from quakehouse.progress import log
 from quakehouse.report.exhibits import Chart, Exhibit, Section
 from quakehouse.report.overview import overview
-from quakehouse.report.sections import FINDINGS, HEALTH, PARTS, SECTIONS
+from quakehouse.report.sections import FINDINGS, HEALTH, PARTS, SECTIONS, earthquakes
 from quakehouse.report.studies import Row, read_rows, read_studies, warnings_about
 from quakehouse.report.studio import Studio, open_studio
 from quakehouse.report.svg import Image
@@ -92,7 +92,11 @@ def _describe(connection: DuckDBPyConnection, study: Row, studio: Studio) -> Row
     for view, rows in STAND_INS.items():
         connection.execute(f"CREATE OR REPLACE TEMP TABLE {view} AS {rows}", {"study": name})
     runs = {run["analysis"]: run for run in read_rows(connection, "FROM runs WHERE study = ?", name)}
-    sections = [_section(connection, name, about, runs.get(about.analysis), studio) for about in SECTIONS]
+    sections = [
+        _section(connection, name, about, runs.get(about.analysis), studio)
+        for about in SECTIONS
+        if about.analysis in runs or about is earthquakes.SECTION
+    ]
     charts = [shown for section in sections for shown in section["charts"]]
     opening_map = next((shown for shown in charts if shown.exhibit.name == OPENING_MAP), None)
     return study | {

@@ -13,6 +13,7 @@ from matplotlib.backends.backend_mixed import MixedModeRenderer
 from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.offsetbox import TextArea
 
 from quakehouse.report.exhibits import Draw
 from quakehouse.report.rulers import use_rulers
@@ -36,9 +37,17 @@ def image_of(draw: Draw, frames: list[pl.DataFrame]) -> Image:
         draw(figure, *frames)
         finish(figure)
         use_rulers(figure)
+        _measure_legends_once(figure)
         text = re.sub(r"font-family: [^;\"]+", f"font-family: {PAGE_FONT}", _as_svg(figure))
     url = f"data:image/svg+xml;base64,{b64encode(text.encode()).decode()}"
     return Image(url, figure.get_figwidth() > WIDTH)
+
+
+def _measure_legends_once(figure: Figure) -> None:
+    """Matplotlib measures each entry again for every box around it, at each layout and each drawing."""
+    for legend in figure.legends:
+        for entry in legend.findobj(TextArea):
+            entry.get_bbox = cache(entry.get_bbox)  # type: ignore[method-assign]
 
 
 def _as_svg(figure: Figure) -> str:
