@@ -6,14 +6,12 @@ Methods import what they need when called, so that a query never waits for SciPy
 import os
 import shlex
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self, TextIO
 
 from quakehouse.errors import InputError, suggest
 from quakehouse.warehouse.query.running import Parameters, run_query
-from quakehouse.warehouse.storage.blank import making_blank_store
 from quakehouse.warehouse.storage.store_file import StoreFile
 
 if TYPE_CHECKING:
@@ -72,22 +70,21 @@ class Store:
         dry_run: bool = False,
     ) -> list["IngestReport"]:
         """Reads files, folders, frames (polars, pandas, Arrow) or ObsPy catalogs: all of them, or none."""
-        with nullcontext() if dry_run else self._getting_ready():
-            from quakehouse.warehouse.catalogs.ingest import ingest
+        from quakehouse.warehouse.catalogs.ingest import ingest
 
-            return ingest(
-                self._file,
-                _flattened(sources),
-                catalog=catalog,
-                timezone=timezone,
-                columns=columns,
-                depth_unit=depth_unit,
-                format=format,
-                encoding=encoding,
-                date_order=date_order,
-                sheet=sheet,
-                dry_run=dry_run,
-            )
+        return ingest(
+            self._file,
+            _flattened(sources),
+            catalog=catalog,
+            timezone=timezone,
+            columns=columns,
+            depth_unit=depth_unit,
+            format=format,
+            encoding=encoding,
+            date_order=date_order,
+            sheet=sheet,
+            dry_run=dry_run,
+        )
 
     def refresh(
         self,
@@ -326,12 +323,11 @@ class Store:
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
         with open_crew() as crew:
             start_workers(crew)
-            with self._getting_ready():
-                from quakehouse.warehouse.catalogs.ingest import summarise
+            from quakehouse.warehouse.catalogs.ingest import summarise
 
-                with meanwhile(partial(load_refresh, crew)) as start_loading:
-                    start_loading()
-                    show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+            with meanwhile(partial(load_refresh, crew)) as start_loading:
+                start_loading()
+                show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
             from quakehouse.studies.refresh.command import refresh
 
             with meanwhile(load_report) as start_loading:
@@ -366,9 +362,6 @@ class Store:
         )
         show(f"Wrote {self.report([*summary.studies, forecast.study], output=output)}")
         return summary
-
-    def _getting_ready(self) -> AbstractContextManager[None]:
-        return nullcontext() if self._file.exists() else making_blank_store()
 
 
 def _flattened(arguments: Sequence[Any]) -> list[Any]:

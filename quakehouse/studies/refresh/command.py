@@ -1,6 +1,7 @@
 """`refresh`: finds the studies that may be out of date, and has those recomputed."""
 
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 
 from duckdb import DuckDBPyConnection
@@ -27,26 +28,23 @@ def refresh(
     before_storing: Callable[[], None] = lambda: None,
 ) -> RefreshSummary:
     store_file.require_store()
-    with store_file.writer_lock():
+    with store_file.writer_lock(), ExitStack() as at_work:
         with store_file.read() as connection:
             sources = _sources(connection, studies, catalog)
             current = {} if force else _current_studies(connection)
             names = [_current_name(source, current) for source in sources]
             if all(names):
                 return summarise_refresh(connection, [name for name in names if name], set())
-        # Imported here so that a refresh with nothing to do never loads the numerical libraries.
-        from quakehouse.studies.refresh.recompute import recompute
+            # Imported here so that a refresh with nothing to do never loads the numerical libraries.
+            from quakehouse.studies.refresh.recompute import start_work, store_work
 
-        outdated = [source for source, name in zip(sources, names, strict=True) if name is None]
-        recomputed, run_ids = recompute(
-            store_file,
-            outdated,
-            force=force,
-            scheduler=scheduler,
-            crew=crew or Crew(),
-            before_storing=before_storing,
-        )
-        with store_file.read() as connection:
+            outdated = [source for source, name in zip(sources, names, strict=True) if name is None]
+            work = start_work(
+                connection, outdated, at_work, force=force, scheduler=scheduler, crew=crew or Crew()
+            )
+        with store_file.write() as connection:
+            before_storing()
+            recomputed, run_ids = store_work(connection, work)
             summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)
     for run in summary.failed:
         log.error(

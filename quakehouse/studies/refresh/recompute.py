@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, field
 
 from duckdb import DuckDBPyConnection
@@ -22,7 +22,8 @@ from quakehouse.studies.selection.catalog_view import CatalogView, load_earthqua
 from quakehouse.studies.selection.lookup import select_events
 from quakehouse.studies.selection.selection import Selection
 from quakehouse.warehouse.catalogs.names import catalog_names
-from quakehouse.warehouse.storage.store_file import StoreFile
+
+Advance = Callable[[float], None]
 
 
 @dataclass
@@ -44,36 +45,37 @@ class CatalogWork:
     stored_methods: set[str] = field(default_factory=set)
 
 
-def recompute(
-    store_file: StoreFile,
+def start_work(
+    connection: DuckDBPyConnection,
     sources: Sequence[StudySource],
+    at_work: ExitStack,
     *,
     force: bool,
     scheduler: str | None,
     crew: Crew,
-    before_storing: Callable[[], None],
-) -> tuple[list[str], set[int]]:
-    """Gives the studies' names and the ids of the new runs. The caller holds the writer's lock."""
-    with ExitStack() as stack:
-        with store_file.read() as connection:
-            catalogs = _by_catalog(sources, catalog_names(connection))
-            local = stack.enter_context(workers.threads(crew))
-            submit = (
-                stack.enter_context(workers.cluster(scheduler)) if scheduler else workers.sharing(local, crew)
-            )
-            for catalog in catalogs:
-                _start_catalog(connection, catalog, local, submit, force=force)
-            for catalog in catalogs:
-                _await_declusterings(catalog)
-        studies = [work for catalog in catalogs for work in catalog.studies]
-        with store_file.write() as connection:
-            # DuckDB takes up the time that the tasks lose in waiting for Python's lock.
-            for catalog in catalogs:
-                _store_declusterings(connection, catalog)
-            _finish([run for work in studies for run in work.runs])
-            before_storing()
-            run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog)}
-            cluster_tables.delete_unused_clusters(connection)
+) -> list[CatalogWork]:
+    """Reads all that the tasks need, and sets them going. They stop when `at_work` is closed."""
+    catalogs = _by_catalog(sources, catalog_names(connection))
+    local = at_work.enter_context(workers.threads(crew))
+    submit = at_work.enter_context(workers.cluster(scheduler)) if scheduler else workers.sharing(local, crew)
+    for catalog in catalogs:
+        _start_catalog(connection, catalog, local, submit, force=force)
+    for catalog in catalogs:
+        _await_declusterings(catalog)
+    return catalogs
+
+
+def store_work(connection: DuckDBPyConnection, catalogs: list[CatalogWork]) -> tuple[list[str], set[int]]:
+    """Gives the studies' names and the ids of the new runs.
+
+    Each part is stored as soon as it is ready, so that DuckDB works while the later tasks run.
+    """
+    studies = [work for catalog in catalogs for work in catalog.studies]
+    for catalog in catalogs:
+        _store_declusterings(connection, catalog)
+    with _computing([run for work in studies for run in work.runs]) as advance:
+        run_ids = {run_id for catalog in catalogs for run_id in _store(connection, catalog, advance)}
+    cluster_tables.delete_unused_clusters(connection)
     return [work.study.name for work in studies], run_ids
 
 
@@ -157,19 +159,22 @@ def _plan_study(connection: DuckDBPyConnection, work: StudyWork, view: CatalogVi
 
 
 def _last_fingerprints(connection: DuckDBPyConnection, study: str) -> dict[str, str]:
-    query = "SELECT analysis, input_fingerprint FROM runs WHERE study = ? AND status != 'failed'"
+    query = """
+        SELECT analysis, input_fingerprint FROM run_log WHERE study = ? AND is_current AND status != 'failed'
+    """
     return dict(connection.execute(query, [study]).fetchall())
 
 
-def _finish(runs: list[Run]) -> None:
-    futures = [future for run in runs for future in run.futures]
-    if futures:
-        names = ", ".join(dict.fromkeys(run.analysis for run in runs if run.futures))
-        with track(f"Computing {names}", len(futures)) as advance:
-            for _ in as_completed(futures):
-                advance(1)
-    for run in runs:
-        run.finish()
+def _computing(runs: list[Run]) -> AbstractContextManager[Advance]:
+    names = ", ".join(dict.fromkeys(run.analysis for run in runs if run.futures))
+    tasks = sum(len(run.futures) for run in runs)
+    return track(f"Computing {names}", tasks) if tasks else nullcontext(lambda _: None)
+
+
+def _finish(run: Run, advance: Advance) -> None:
+    for _ in as_completed(run.futures):
+        advance(1)
+    run.finish()
 
 
 def _await_declusterings(catalog: CatalogWork) -> None:
@@ -188,7 +193,7 @@ def _store_declusterings(connection: DuckDBPyConnection, catalog: CatalogWork) -
             cluster_tables.store_clusters(connection, catalog.name, method, clusters, catalog.view.events)
 
 
-def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
+def _store(connection: DuckDBPyConnection, catalog: CatalogWork, advance: Advance) -> list[int]:
     run_ids = []
     for work in catalog.studies:
         study = work.study
@@ -202,7 +207,9 @@ def _store(connection: DuckDBPyConnection, catalog: CatalogWork) -> list[int]:
             _store_cut(connection, catalog, work),
         )
         result_tables.retire_runs(connection, study.name, work.unchanged)
-        run_ids += [result_tables.store_run(connection, study, run) for run in work.runs]
+        for run in work.runs:
+            _finish(run, advance)
+            run_ids.append(result_tables.store_run(connection, study, run))
     return run_ids
 
 

@@ -91,7 +91,13 @@ def retire_runs(connection: DuckDBPyConnection, study: str, kept_analyses: list[
     if not retired:
         return
     run_ids = ", ".join(str(run_id) for (run_id,) in retired)
-    deletions = [f"DELETE FROM {identifier(table)} WHERE run_id IN ({run_ids})" for table in result_tables()]
+    query = """
+        SELECT table_name FROM duckdb_tables()
+        WHERE database_name = current_database() AND schema_name = 'main' AND estimated_size = 0
+    """
+    never_filled = {table for (table,) in connection.execute(query).fetchall()}
+    tables = [table for table in result_tables() if table not in never_filled]
+    deletions = [f"DELETE FROM {identifier(table)} WHERE run_id IN ({run_ids})" for table in tables]
     connection.execute(";".join(["BEGIN", *deletions, "COMMIT"]))
     connection.execute(
         f"""DELETE FROM run_log WHERE run_id IN (

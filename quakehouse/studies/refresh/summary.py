@@ -2,13 +2,12 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 from duckdb import DuckDBPyConnection
 
 from quakehouse.studies.refresh.highlights import Finding, Highlights, read_highlights
 from quakehouse.warehouse.output.plain_text import printable, wrapped
-from quakehouse.warehouse.storage.quoting import identifier, literal
+from quakehouse.warehouse.storage.quoting import literal
 
 SHOWN_NOTES = 3
 # Where a reader should start; the other result tables hold the curves and details behind these.
@@ -53,10 +52,10 @@ def summarise_refresh(
     connection: DuckDBPyConnection, studies: Sequence[str], new_runs: Collection[int]
 ) -> RefreshSummary:
     names = ", ".join(map(literal, studies))
-    query = (
-        f"SELECT study, analysis, run_id, status, reason, summary, notes FROM runs WHERE study IN ({names})"
-    )
-    rows = connection.execute(f"{query} ORDER BY run_id").fetchall()
+    rows = connection.execute(
+        f"""SELECT study, analysis, run_id, status, reason, summary, notes FROM run_log
+        WHERE is_current AND study IN ({names}) ORDER BY run_id"""
+    ).fetchall()
     runs = [RunSummary(*row, row[2] in new_runs) for row in rows]  # type: ignore[call-arg]
     lines = []
     for study, (heading, notes) in study_headings(connection).items():
@@ -119,6 +118,10 @@ def _bullets(texts: list[str]) -> list[str]:
 
 
 def _filled_tables(connection: DuckDBPyConnection, studies: str) -> list[str]:
-    tests = (f"EXISTS (FROM {identifier(table)} WHERE study IN ({studies}))" for table in MAIN_TABLES)
-    [has_rows] = connection.execute(f"SELECT {', '.join(tests)}").fetchall()
-    return [*compress(MAIN_TABLES, has_rows), "declustered", "runs"]
+    # The view `findings` has a row for each of `claims`, and is slow to plan.
+    owners = " UNION ALL ".join(
+        f"SELECT {literal(table)} AS name, study FROM {'claims' if table == 'findings' else table}"
+        for table in MAIN_TABLES
+    )
+    filled = connection.execute(f"SELECT DISTINCT name FROM ({owners}) WHERE study IN ({studies})").fetchall()
+    return [*(table for table in MAIN_TABLES if (table,) in filled), "declustered", "runs"]

@@ -1,38 +1,41 @@
-"""An empty store, made once in a process. Its thousand comments take longer than a small ingest."""
+"""The empty store that a new one is copied from, since its thousand comments take longer than a small ingest.
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from threading import Lock, Thread
+It is made from quakehouse/sql by `make blank`, and is passed over once any of those files has changed.
+"""
 
-import duckdb
+import hashlib
+import lzma
+from functools import cache
 
-from quakehouse.errors import StoreError
+from quakehouse.version import __version__
 from quakehouse.warehouse.storage import leftovers, migrations
 from quakehouse.warehouse.storage.connections import NEW_FILE, attach
+from quakehouse.warehouse.storage.schema import SQL_FOLDER
 
-_by_format: dict[int, bytes] = {}
-_making = Lock()
+PACKED = SQL_FOLDER.parent / "data" / "blank-store.xz"
 
 
 def blank_store() -> bytes | None:
-    """The file's bytes, or None if the temporary folder can't take it."""
-    version = migrations.current_format()
-    with _making, suppress(OSError, duckdb.Error, StoreError):
-        if version not in _by_format:
-            with leftovers.temporary_folder() as folder:
-                with attach(folder / "blank.duckdb", NEW_FILE) as connection:
-                    migrations.initialise(connection)
-                    connection.execute("CHECKPOINT quakehouse_store")
-                _by_format[version] = (folder / "blank.duckdb").read_bytes()
-    return _by_format.get(version)
+    """The file's bytes, or None if they are out of date."""
+    return _unpacked(migrations.current_format())
 
 
-@contextmanager
-def making_blank_store() -> Iterator[None]:
-    """Makes it on another core, while the block loads libraries and reads files."""
-    thread = Thread(target=blank_store, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        thread.join()
+def pack_blank_store() -> None:
+    with leftovers.temporary_folder() as folder:
+        with attach(folder / "blank.duckdb", NEW_FILE) as connection:
+            migrations.initialise(connection)
+            connection.execute("CHECKPOINT quakehouse_store")
+        content = (folder / "blank.duckdb").read_bytes()
+    PACKED.write_bytes(lzma.compress(_sources_digest(migrations.current_format()) + content))
+
+
+@cache
+def _unpacked(format_version: int) -> bytes | None:
+    digest, packed = _sources_digest(format_version), lzma.decompress(PACKED.read_bytes())
+    return packed.removeprefix(digest) if packed.startswith(digest) else None
+
+
+def _sources_digest(format_version: int) -> bytes:
+    paths = [*SQL_FOLDER.glob("*/*.sql"), SQL_FOLDER / "columns.toml", migrations.REGIONS]
+    texts = sorted(path.read_text(encoding="utf-8") for path in paths)
+    return hashlib.sha256(repr([format_version, __version__, *texts]).encode()).digest()

@@ -12,6 +12,7 @@ from quakehouse.warehouse.storage import schema
 from quakehouse.warehouse.storage.format_2 import to_format_2
 from quakehouse.warehouse.storage.quoting import identifier, literal
 
+REGIONS = schema.SQL_FOLDER.parent / "data" / "regions.sql"
 # MIGRATIONS[0] takes format 1 to 2, and so on. A change to any released file in quakehouse/sql needs an
 # entry; where only views, macros or comments changed, the entry has nothing to do.
 MIGRATIONS: list[Callable[[DuckDBPyConnection], object]] = [to_format_2]
@@ -25,7 +26,7 @@ def initialise(connection: DuckDBPyConnection) -> None:
     connection.execute("BEGIN")
     schema.create_schema(connection)
     connection.execute("INSERT INTO store_format VALUES (?, ?)", [current_format(), __version__])
-    connection.execute((schema.SQL_FOLDER.parent / "data" / "regions.sql").read_text(encoding="utf-8"))
+    connection.execute(REGIONS.read_text(encoding="utf-8"))
     connection.execute("COMMIT")
 
 

@@ -3,7 +3,7 @@
 import duckdb
 import pytest
 
-from quakehouse.warehouse.storage import blank, engines
+from quakehouse.warehouse.storage import engines
 from tests.support import poisson_catalog
 
 STATE = """
@@ -38,7 +38,6 @@ def test_an_idle_instance_holds_no_lock_and_sees_a_change(store):
 
 
 def test_a_store_is_made_without_a_temporary_folder(store, monkeypatch, tmp_path):
-    monkeypatch.setattr(blank, "_by_format", {})
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "absent"))
     store.ingest(poisson_catalog(5))
-    assert blank.blank_store() is None and store.sql("SELECT count(*) FROM events").item() == 5
+    assert store.sql("SELECT count(*) FROM events").item() == 5
