@@ -8,12 +8,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quakehouse.analytics.arrays import BoolArray, FloatArray, IntArray, as_floats
-from quakehouse.analytics.magnitudes import LOG10_E, TOLERANCE, from_steps, settle_step, to_steps
+from quakehouse.analytics.magnitudes import TOLERANCE, from_steps, settle_step, to_steps
 from quakehouse.errors import InputError
 
 MIN_EVENTS = 25
@@ -21,6 +22,7 @@ MIN_EVENTS = 25
 BATCH_CELLS = 100_000
 # Drawing the count of one bin costs about as much as drawing this many events.
 EVENTS_PER_BINOMIAL = 8
+MANY_SETS = 400
 # Far wider than any magnitude scale, so only a placeholder such as -999 exceeds it.
 MAX_MAGNITUDE_RANGE = 40
 
@@ -84,11 +86,13 @@ class Histogram:
     @cached_property
     def cumulative(self) -> IntArray:
         """The events in or above each bin."""
-        return self.counts[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return sums_from_top(self.counts)
 
     @cached_property
     def top_count(self) -> IntArray:
         """The events in each set's highest occupied bin. A tail that holds no more has no slope."""
+        if _is_side_by_side(self.counts):
+            return self.counts[np.arange(len(self)), np.count_nonzero(self.cumulative, axis=1) - 1]
         from_top = self.counts[:, ::-1]
         return from_top[np.arange(len(self)), (from_top > 0).argmax(axis=1)]
 
@@ -148,7 +152,28 @@ def bins_per_tenth(step: float) -> int:
 
 
 def sum_by_tenth(counts: IntArray, tenth: int) -> IntArray:
-    return counts if tenth == 1 else np.add.reduceat(counts, np.arange(0, counts.shape[1], tenth), axis=1)
+    if tenth == 1:
+        return counts
+    sums = counts[:, ::tenth].copy(order="K")
+    for place in range(1, tenth):
+        more = counts[:, place::tenth]
+        sums[:, : more.shape[1]] += more
+    return sums
+
+
+def sums_from_top(counts: IntArray) -> IntArray:
+    """Each bin's count, plus those of the bins above it."""
+    if not _is_side_by_side(counts):
+        return counts[:, ::-1].cumsum(axis=1)[:, ::-1]
+    sums = counts.copy(order="F")
+    for higher, lower in pairwise(sums.T[::-1]):
+        lower += higher
+    return sums
+
+
+def _is_side_by_side(counts: IntArray) -> bool:
+    """Whether many sets lie next to each other in memory, so that it is quickest to go bin by bin."""
+    return counts.flags.f_contiguous and len(counts) >= MANY_SETS
 
 
 def lowest_step(mc: float, step: float) -> int:
@@ -159,31 +184,6 @@ def lowest_step(mc: float, step: float) -> int:
 def batch_sizes(sets: int, width: int) -> list[int]:
     size = max(1, BATCH_CELLS // width)
     return [min(size, sets - done) for done in range(0, sets, size)]
-
-
-def draw_counts(
-    n: IntArray, b: float, step: float, rng: np.random.Generator, shares_below: ArrayLike = ()
-) -> IntArray:
-    """Sets of n events. The first bins have the probabilities `shares_below`; the rest follow the law."""
-    below, decay = as_floats(shares_below), b * step / LOG10_E
-    in_first_bin = n.mean() * (1 - below.sum()) * -math.expm1(-decay)
-    full_bins = int(math.log(max(1, in_first_bin / EVENTS_PER_BINOMIAL)) / decay)
-    survival = (1 - below.sum()) * np.exp(-decay * np.arange(full_bins + 1))
-    head = rng.multinomial(n, np.r_[below, -np.diff(survival, append=0)])
-    # Sparse bins are quicker to fill event by event, and the law above any bin is the same law.
-    excess = rng.standard_exponential(head[:, -1].sum())
-    excess *= 1 / decay
-    bins, first = excess.astype(np.int64), head.shape[1] - 1
-    width = first + int(bins.max(initial=0)) + 1
-    bins += np.repeat(first + width * np.arange(n.size), head[:, -1])
-    counts = np.bincount(bins, minlength=n.size * width).reshape(n.size, width)
-    counts[:, :first] = head[:, :-1]
-    return counts
-
-
-def law_width(b: float, step: float, n: float) -> int:
-    """About as many bins as a batch of sets of n events will span."""
-    return math.ceil(math.log10(1000 * n) / (b * step))
 
 
 def shortage(histogram: Histogram, min_events: int) -> str | None:

@@ -11,16 +11,9 @@ from scipy.special import gammainc, gammaincc
 from quakehouse.analytics.arrays import FloatArray, IntArray, as_floats
 from quakehouse.analytics.completeness.candidates import Candidates
 from quakehouse.analytics.completeness.search import MAX_RESIDUAL
-from quakehouse.analytics.histogram import (
-    MIN_EVENTS,
-    Histogram,
-    batch_sizes,
-    draw_counts,
-    law_width,
-    lowest_step,
-    shortage,
-)
+from quakehouse.analytics.histogram import MIN_EVENTS, Histogram, lowest_step, shortage
 from quakehouse.analytics.magnitudes import from_steps
+from quakehouse.analytics.synthetic import synthetic_batches
 from quakehouse.errors import InputError
 
 PlausibilityMethod = Literal["C+KS", "A+KS", "A+G"]
@@ -103,15 +96,15 @@ def plausibility(
         candidates = Candidates.fit(sets, min_events, continuous=method == "C+KS")
         if mc is not None:
             candidates = Candidates(sets, candidates.n[:, :1], candidates.b[:, :1])
-        search = candidates.first_good_fit(max_residual) if method == "A+G" else candidates.least_ks(below)
-        return candidates, *search
+        if method == "A+G":
+            return candidates, *candidates.first_good_fit(max_residual, below)
+        return candidates, *candidates.least_ks(below)
 
     candidates, (chosen,), (statistic,) = fit(observed)
     n, b = int(candidates.n[0, chosen]), float(candidates.b[0, chosen])
     below_mc = observed.counts[0, : chosen * observed.tenth] / observed.n[0]
     generator, better = np.random.default_rng(rng), 0
-    for size in batch_sizes(simulations, below_mc.size + law_width(b, observed.step, n)):
-        counts = draw_counts(observed.n.repeat(size), b, observed.step, generator, below_mc)
+    for counts in synthetic_batches(simulations, int(observed.n[0]), b, observed.step, below_mc, generator):
         synthetic = replace(observed, counts=counts)
         better += int(np.sum(fit(synthetic, statistic)[2] < statistic))
     p = (simulations - better) / simulations

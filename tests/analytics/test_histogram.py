@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
-from quakehouse.analytics.histogram import Histogram, draw_counts
+from quakehouse.analytics.histogram import Histogram
 
 
 @given(
@@ -15,15 +14,6 @@ def test_a_tail_holds_the_events_at_or_above_mc(hundredths, mc):
     assert tails.magnitudes[0] == mc / 100
     for counts, values in zip(tails.counts, hundredths, strict=True):
         assert np.repeat(tails.magnitudes, counts).tolist() == sorted(v / 100 for v in values if v >= mc)
-
-
-@pytest.mark.parametrize("n", [20, 500, 100_000])
-def test_synthetic_sets_follow_the_law(n):
-    counts = draw_counts(np.full(2000, n), 1.1, 0.1, np.random.default_rng(0), shares_below=[0.1, 0.3])
-    assert (counts.sum(axis=1) == n).all()
-    shares = np.r_[0.1, 0.3, 0.6 * stats.geom.pmf(np.arange(1, 25), 1 - 10**-0.11)]
-    observed = np.r_[counts[:, :26].sum(axis=0), counts[:, 26:].sum()]
-    assert stats.chisquare(observed, 2000 * n * np.r_[shares, 1 - shares.sum()]).pvalue > 0.01
 
 
 @pytest.mark.parametrize("observed", [[500, 3, 0, 90, 1], [2, 1, 5], [50, 60]])

@@ -4,18 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from quakehouse.analytics.arrays import FloatArray, IntArray
-from quakehouse.analytics.histogram import Histogram, sum_by_tenth
+from quakehouse.analytics.histogram import Histogram, sum_by_tenth, sums_from_top
 from quakehouse.analytics.magnitudes import LOG10_E
 
 # Tenths of a magnitude above Mc at which a K–S distance is probed for a lower bound.
 PROBE_TENTHS = (1, 2, 3, 5, 8)
-# Exceeds the error of the probes, which are in single precision.
-PROBE_SLACK = 1e-5
+# These exceed the errors of the lower bounds, which are in single precision.
+PROBE_SLACK, RESIDUAL_SLACK = 1e-5, 1e-3
 # Tenths of a magnitude over which the distance is then measured at a time.
 STRETCH_TENTHS = 7
+# Tenths above too low a candidate at which its law crosses the observed curve, roughly.
+TURN_TENTHS = 14
 
 
 @dataclass(frozen=True)
@@ -35,12 +37,11 @@ class Candidates:
         cumulative, tenth = histogram.cumulative, histogram.tenth
         n = cumulative[:, ::tenth]
         # An event k bins above a candidate is counted in k of the later cumulative counts.
-        by_tenth = sum_by_tenth(cumulative, tenth)
-        bins_above = by_tenth[:, ::-1].cumsum(axis=1)[:, ::-1] - n
+        later_counts = sums_from_top(sum_by_tenth(cumulative, tenth))
         usable = n >= np.maximum(min_events, histogram.top_count + 1)[:, None]
         kept = max(1, int(usable.any(axis=0).sum()))
-        n, bins_above, usable = n[:, :kept], bins_above[:, :kept], usable[:, :kept]
-        excess = (bins_above + (0 if continuous else 0.5) * n) * histogram.step
+        n, usable = n[:, :kept], usable[:, :kept]
+        excess = (later_counts[:, :kept] - (1 if continuous else 0.5) * n) * histogram.step
         return cls(histogram, n, LOG10_E * n / np.where(usable, excess, np.nan))
 
     @property
@@ -80,7 +81,7 @@ class Candidates:
         decay = self.b[rows, candidate] * (-self.histogram.step * tenth / LOG10_E)
         law = _geometric(observed[0], np.exp(decay), len(observed))
         # |x − y| is x + y − 2 min(x, y), and the least of the two ends with the largest event by itself.
-        shared, total = np.minimum(law, observed, out=law).sum(axis=0), observed.sum(axis=0)
+        shared, total = np.minimum(law, observed, out=law).sum(axis=0), self._totals[candidate].take(rows)
         law_total = observed[0] * np.expm1(decay * lengths) / np.expm1(decay)
         return np.maximum(law_total + total - 2 * shared, 0) / total
 
@@ -99,17 +100,23 @@ class Candidates:
             least = np.minimum(least, distances.min(axis=0))
         return np.where(least < below, distances.argmin(axis=0), -1), np.where(least < below, least, np.nan)
 
-    def first_good_fit(self, max_residual: float) -> tuple[IntArray, FloatArray]:
-        """Each set's first candidate with a residual under the limit, else its least; and that residual."""
+    def first_good_fit(self, max_residual: float, below: float = np.inf) -> tuple[IntArray, FloatArray]:
+        """Each set's first candidate with a residual under the limit, else its least; and that residual.
+
+        The search is exact, but where no residual is under the limit, one from `below` up may be passed over.
+        """
         chosen = np.full(len(self.histogram), -1)
         least = np.full(len(self.histogram), np.inf)
-        for candidate in range(self.count):
-            rows = np.flatnonzero((least >= max_residual) & np.isfinite(self.b[:, candidate]))
-            if not rows.size:
-                break
-            residual = self.residual(candidate, rows)
-            better = residual < least[rows]
-            chosen[rows[better]], least[rows[better]] = candidate, residual[better]
+        bounds = self._residual_lower_bounds()
+        may_be_good = bounds < max_residual
+        for turn in (may_be_good, ~may_be_good & (bounds < below)):
+            for candidate in np.flatnonzero(turn.any(axis=1)).tolist():
+                if not (is_open := least >= max_residual).any():
+                    break
+                if (rows := np.flatnonzero(turn[candidate] & is_open & (bounds[candidate] < least))).size:
+                    residual = self.residual(candidate, rows)
+                    better = residual < least[rows]
+                    chosen[rows[better]], least[rows[better]] = candidate, residual[better]
         return chosen, np.where(chosen < 0, np.nan, least)
 
     @cached_property
@@ -123,13 +130,39 @@ class Candidates:
     def _tenths_held(self) -> IntArray:
         return np.count_nonzero(self._curves[:: self.histogram.tenth], axis=0)
 
+    @cached_property
+    def _totals(self) -> IntArray:
+        """[tenth, set] is the sum of the cumulative counts, 0.1 apart, from there up."""
+        return sums_from_top(self.histogram.cumulative[:, :: self.histogram.tenth]).T
+
+    def _residual_lower_bounds(self) -> FloatArray:
+        """[candidate, set]; infinity where there is no fit.
+
+        Below Mc the law starts too low and ends too high, so the net gaps of those two parts say nearly all.
+        """
+        totals = np.zeros((self.count + TURN_TENTHS, len(self.histogram)), dtype=np.float32)
+        totals[: len(self._totals)] = self._totals[: len(totals)]
+        total, far_total = totals[: self.count], totals[TURN_TENTHS:]
+        lengths = self._tenths_held.astype(np.float32) - np.arange(self.count, dtype=np.float32)[:, None]
+        endless = self.n.T.astype(np.float32, order="C") / (1 - np.exp(self._decays))
+        from_turn = endless * np.exp(self._decays * np.minimum(lengths, TURN_TENTHS))
+        far_gap = from_turn - endless * np.exp(self._decays * lengths) - far_total
+        gaps = np.abs(endless - from_turn - total + far_total) + np.abs(far_gap)
+        return np.fmin(gaps / np.maximum(total, 1) - RESIDUAL_SLACK, np.inf)
+
+    @cached_property
+    def _decays(self) -> NDArray[np.float32]:
+        """[candidate, set] is the logarithm of the law's fall over a tenth."""
+        tenth = self.histogram.step * self.histogram.tenth
+        return self.b.T.astype(np.float32, order="C") * (-tenth / LOG10_E)
+
     def _ks_lower_bounds(self) -> FloatArray:
         """[candidate, set]; infinity where there is no fit."""
         histogram = self.histogram
         curves = np.zeros((self.count + max(PROBE_TENTHS), len(histogram)), dtype=np.float32)
         held = self._curves[:: histogram.tenth][: len(curves)]
         curves[: len(held)] = held
-        decay = self.b.T.astype(np.float32, order="C") * (-histogram.step * histogram.tenth / LOG10_E)
+        decay = self._decays
         per_event = 1 / np.maximum(self.n.T.astype(np.float32, order="C"), 1)
         bounds = np.zeros_like(decay)
         for probe in PROBE_TENTHS:

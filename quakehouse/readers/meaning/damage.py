@@ -38,6 +38,10 @@ def set_aside(
 ) -> tuple[pl.Series, pl.DataFrame]:
     """Each row's problem or null, and the rows for `rejects`. `events` is what was read from `rows`."""
     problems = _problems(rows, events, fields.other, fields.time)
+    if problems.null_count() == len(problems):
+        return problems, pl.DataFrame(
+            schema={"line": rows[LINE].dtype, "reason": pl.String, "text": pl.String}
+        )
     rejects = _rejects(rows, problems)
     footnotes = _count_footnotes(events, problems)
     bad, total = rejects.height - footnotes, rows.height - footnotes

@@ -14,7 +14,7 @@ from quakehouse.readers.scanning.sources import Source
 
 TEXT = pl.col("text")
 TIME_PARTS = ("year", "month", "day", "hour", "minute", "second")
-TO_SPACES = bytes.maketrans(b",\t\v\f\r", b"     ")
+OTHER_SPACES = b",\t\v\f\r"
 
 
 def mostly_match(source: Source, pattern: str) -> bool:
@@ -116,12 +116,15 @@ def with_origin_time(rows: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
 def split_on_spaces(text: pl.Series, headers: list[str]) -> pl.DataFrame:
     """The first cells of each line. With one space between them, the CSV reader splits them fastest."""
     # A header, and a first cell on each line, keep that reader from passing over or misjudging any.
-    lines = "\n. ".join([" ".join([LINE, *headers]), *text.str.join("\n. ").head(len(text))])
+    lines = pl.concat([pl.Series([" ".join([LINE, *headers])]), text]).str.join("\n. ").cast(pl.Binary).item()
     if not lines.isascii():
-        lines = re.sub(r"[^\S\n]", " ", lines)
-    letters = np.frombuffer(lines.encode().translate(TO_SPACES), np.uint8)
-    is_space = letters == ord(" ")
-    squeezed = letters[np.r_[True, ~(is_space[1:] & is_space[:-1])]].tobytes()
+        lines = re.sub(r"[^\S\n]", " ", lines.decode()).encode()
+    if any(mark in lines for mark in OTHER_SPACES):
+        lines = lines.translate(bytes.maketrans(OTHER_SPACES, b" " * len(OTHER_SPACES)))
+    letters = np.frombuffer(lines, np.uint8)
+    is_kept = letters != ord(" ")
+    is_kept[1:] |= is_kept[:-1]
+    squeezed = pl.Series(letters).filter(pl.Series(is_kept)).to_numpy().tobytes()
     cells = pl.read_csv(
         squeezed, separator=" ", quote_char=None, infer_schema=False, truncate_ragged_lines=True
     )

@@ -40,6 +40,8 @@ STAMP = rf"^{DATE}(?:(?:T|[ ,_]+|- ?| - |){CLOCK}{ZONE}|Z)?$"
 COMMON_FORMATS = [
     f"%Y{mark}%m{mark}%d{between}%H:%M:%S%.f{end}" for mark in "-/" for between in "T " for end in ("", "Z")
 ]
+FIXED_DECIMALS = {0: "", 3: ".%3f", 6: ".%6f"}
+LENGTH_TO_MICROSECONDS = len("2024-04-02 23:58:09.120000")
 VALUE = pl.col("value")
 MICROSECONDS = pl.Datetime("us")
 
@@ -99,7 +101,18 @@ def parse_stamps(text: pl.Series, date_order: str | None, notes: list[str]) -> p
 
 
 def _parse_common(text: pl.Series, layout: str) -> pl.Series:
-    time = VALUE.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(None)
+    """Polars reads a fixed number of decimals four times as fast, so that of the first value goes first."""
+    decimals = len(text.drop_nulls()[0].removesuffix("Z").partition(".")[2])
+    if decimals and not layout.endswith("Z"):
+        local = _parse_as(text, VALUE.str.pad_end(LENGTH_TO_MICROSECONDS, "0"), layout.replace("%.f", ".%6f"))
+    else:
+        local = _parse_as(text, VALUE, layout.replace("%.f", FIXED_DECIMALS.get(decimals, "%.f")))
+    rows = (local.is_null() & text.is_not_null()).arg_true()
+    return local.scatter(rows, _parse_as(text.gather(rows), VALUE, layout)) if len(rows) else local
+
+
+def _parse_as(text: pl.Series, value: pl.Expr, layout: str) -> pl.Series:
+    time = value.str.strptime(MICROSECONDS, layout, strict=False, cache=False).dt.replace_time_zone(None)
     plan = text.to_frame("value").lazy().select(time)
     # %Y would take 21 for the year 21. The streaming engine uses every core.
     return (

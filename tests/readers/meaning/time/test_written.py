@@ -54,3 +54,13 @@ def test_a_decimal_year_is_no_day_of_the_year(read):
 def test_a_day_with_no_month_is_not_guessed(read):
     with pytest.raises(InputError, match="year, month and day"):
         read("year,maand,day,lat,lon\n2020,3,14,1,2\n")
+
+
+@pytest.mark.parametrize("zone", ["", "Z"])
+@pytest.mark.parametrize("first", range(5))
+def test_any_mix_of_decimals(read, zone, first):
+    seconds = {"09": 0, "09.5": 500_000, "09.025": 25_000, "09.000125": 125, "09.1234567": 123_456}
+    texts = [*seconds][first:] + [*seconds][:first]
+    rows = "".join(f"2024-04-02T23:58:{text}{zone},23.7,121.6,10,5\n" for text in texts)
+    times = [row[0] for row in read("time,latitude,longitude,depth,magnitude\n" + rows)]
+    assert times == [datetime(2024, 4, 2, 23, 58, 9, seconds[text]) for text in texts]
