@@ -9,7 +9,7 @@ import pytest
 
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.seeds import task_generator
-from tests.support import results, run_process
+from tests.support import FEW_DRAWS, results, run_process
 
 distributed = pytest.importorskip("distributed")
 
@@ -17,7 +17,7 @@ distributed = pytest.importorskip("distributed")
 def test_a_cluster_gives_the_local_tables_even_when_a_worker_is_killed(store):
     model = EtasModel(years=10, background_per_day=2)
     store.ingest(simulate_etas(model, task_generator(0, "dask")), catalog="etas")
-    store.refresh("etas")
+    store.refresh({"name": "etas", "catalog": "etas", **FEW_DRAWS})
     local = results(store, "etas")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:

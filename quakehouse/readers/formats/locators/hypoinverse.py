@@ -97,7 +97,7 @@ def read(source: Source, options: ReadOptions) -> Table:
         if is_hypoellipse:
             size = _implied(layout.year_digits + 33, layout.year_digits + 34, 1)
             return lines.with_columns(**_origin(layout), magnitude=size)
-        return lines.with_columns(**_origin(layout), **_sizes_and_details(layout))
+        return lines.with_columns(**_origin(layout), **_sizes_and_details(lines, layout))
 
     whole = f"^.{{{min(len(line.rstrip()) for line in _whole_summaries(source, layout))}}}"
     table = located_table(source, options, shape, "HYPOINVERSE", split, whole, summaries)
@@ -139,14 +139,14 @@ def _origin(layout: Summary) -> dict[str, pl.Expr]:
     }
 
 
-def _sizes_and_details(layout: Summary) -> dict[str, pl.Expr]:
+def _sizes_and_details(lines: pl.DataFrame, layout: Summary) -> dict[str, pl.Expr]:
     def magnitude(letter: int, size: Implied, usual: str | None = None) -> tuple[pl.Expr, pl.Expr]:
         return _implied(*size), scale(pl.coalesce(cell(letter, letter), pl.lit(usual, pl.String)))
 
     others = {name: magnitude(*place, USUAL_LETTERS.get(name)) for name, place in layout.magnitudes.items()}
     remark = cell(layout.remark, layout.remark)
     return {
-        **_choose(magnitude(*layout.preferred), others),
+        **_choose(lines, magnitude(*layout.preferred), others),
         "event_type": event_type(remark),
         "event_id": cell(*layout.event_id),
         **{
@@ -157,11 +157,16 @@ def _sizes_and_details(layout: Summary) -> dict[str, pl.Expr]:
 
 
 def _choose(
-    preferred: tuple[pl.Expr, pl.Expr], others: dict[str, tuple[pl.Expr, pl.Expr]]
+    lines: pl.DataFrame, preferred: tuple[pl.Expr, pl.Expr], others: dict[str, tuple[pl.Expr, pl.Expr]]
 ) -> dict[str, pl.Expr]:
     """The program writes 0 for a magnitude that it lacks."""
-    sizes = {name: pl.when(size != 0).then(size) for name, (size, _) in others.items()}
-    best = best_of([(sizes[name], own_scale) for name, (_, own_scale) in others.items()])
+
+    def worked_out(column: pl.Expr) -> pl.Expr:
+        """Polars would cut it from the text again at each of its dozens of uses."""
+        return pl.lit(lines.select(column).to_series())
+
+    sizes = {name: worked_out(pl.when(size != 0).then(size)) for name, (size, _) in others.items()}
+    best = best_of([(sizes[name], worked_out(own_scale)) for name, (_, own_scale) in others.items()])
     size, own_scale = (
         pl.when(preferred[0] != 0).then(first).otherwise(second)
         for first, second in zip(preferred, best, strict=True)
@@ -188,7 +193,7 @@ def _read_listing(source: Source, options: ReadOptions) -> Table:
         others = {"external": (131, 141), "duration": (113, 121), "amplitude": (122, 130)}
         return lines.with_columns(
             **{name: cell(*span) for name, span in spans.items()},
-            **_choose(magnitude(49, 57), {name: magnitude(*span) for name, span in others.items()}),
+            **_choose(lines, magnitude(49, 57), {name: magnitude(*span) for name, span in others.items()}),
             event_type=event_type(cell(97, 97)),
         )
 
