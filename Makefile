@@ -20,7 +20,7 @@ explore: .venv/installed-explore
 # Tests start the command many times, so it is compiled first. They fill every core without BLAS's threads.
 test: .venv/installed-dev
 	.venv/bin/python -m compileall -q quakehouse
-	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n auto --dist worksteal --ignore-glob '*/test_peers_*.py'
+	OPENBLAS_NUM_THREADS=1 .venv/bin/pytest -n auto --dist loadgroup --no-loadscope-reorder --ignore-glob '*/test_peers_*.py'
 
 lint: .venv/installed-dev
 	.venv/bin/ruff check .

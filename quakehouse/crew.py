@@ -19,6 +19,8 @@ from queue import SimpleQueue
 from threading import Lock, Thread
 from typing import Any
 
+from quakehouse.cores import count_cores
+
 MAX_WORKERS = 3
 PROGRAM = f"import sys; sys.path[:] = sys.argv[2:]; import {__name__} as crew; crew.serve(sys.argv[1])"
 # Python's start-up files may print, so the answers begin after this line.
@@ -129,10 +131,6 @@ def serve(modules: str) -> None:
                 answer = pickle.dumps(pickle.loads(order)())
             pickle.dump(answer, answers)
     os._exit(0)
-
-
-def count_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _spare_cores() -> int:

@@ -48,6 +48,19 @@ def store(tmp_path):
     return quakehouse.open(tmp_path / "quakes.duckdb")
 
 
+@pytest.fixture
+def few_draws(monkeypatch):
+    """The default study with fewer Monte Carlo draws, for tests that read no p-value or error of it."""
+    from quakehouse.studies.analyses import registry
+    from tests.support import FEW_DRAWS
+
+    def default_section(analysis, selection, usual=registry._default_section):
+        section = usual(analysis, selection)
+        return section and section.model_copy(update=FEW_DRAWS.get(analysis.name))
+
+    monkeypatch.setattr(registry, "_default_section", default_section)
+
+
 @pytest.fixture(scope="session")
 def draw():
     """Simulated Gutenberg–Richter magnitudes from mc up, rounded to the step."""

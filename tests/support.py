@@ -12,7 +12,7 @@ from quakehouse.cli import app
 from quakehouse.warehouse.storage.schema import result_tables
 
 COMMAND = [sys.executable, "-m", "quakehouse"]
-QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50}}
+QUICK_STUDY = {"name": "quick", "b_value": {"mc": 2.0, "bootstraps": 50, "simulations": 50}}
 # Every default analysis with fewer draws, for tests that two routes give the very same tables.
 FEW_DRAWS = {
     "mc": {"bootstraps": 20, "error_windows": 10},

@@ -58,18 +58,24 @@ def _rebuild(folder: Path, manifest: dict[str, Any], connection: DuckDBPyConnect
                 name = f"{identifier(table['schema'])}.{identifier(table['name'])}"
                 connection.execute(f"INSERT INTO {name} FROM exported_rows")
                 connection.unregister("exported_rows")
+        connection.execute("BEGIN")  # Else each of a thousand comments is flushed to disk by itself.
         for entry in manifest["comments"]:
             kind = {"TABLE": "TABLE", "VIEW": "VIEW", "COLUMN": "COLUMN"}[entry["kind"]]
             name = ".".join(map(identifier, entry["name"]))
             connection.execute(f"COMMENT ON {kind} {name} IS {literal(entry['comment'])}")
+        connection.execute("COMMIT")
     except (duckdb.Error, ArrowException, LookupError, TypeError) as error:
         if is_disk_full(error):
             raise
         raise InputError(
             f"{folder} can't be restored ({first_line(error)}); export the store again."
         ) from error
-    migrations.migrate(connection, stored_format(connection, folder))
-    replace_views(connection)
+    if (version := stored_format(connection, folder)) < migrations.current_format():
+        migrations.migrate(connection, version)
+    else:
+        connection.execute("BEGIN")
+        replace_views(connection)
+        connection.execute("COMMIT")
 
 
 def _create_all(connection: DuckDBPyConnection, definitions: list[str]) -> None:

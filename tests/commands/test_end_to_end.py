@@ -8,6 +8,7 @@ import quakehouse
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.seeds import task_generator
 from quakehouse.errors import InputError
+from tests.cores import all_cores
 from tests.support import FEW_DRAWS, invoke, poisson_catalog, results
 
 PROMISED_COLUMNS = {
@@ -46,6 +47,7 @@ def test_the_demo_recovers_its_simulated_truth(store, monkeypatch, tmp_path):
     assert not any(run.recomputed for run in store.refresh().runs)
 
 
+@all_cores()
 def test_run_ingests_refreshes_and_reports_from_python_and_the_command_line(store, tmp_path):
     poisson_catalog(20).write_csv(tmp_path / "events.csv")
     summary = store.run(tmp_path / "events.csv", catalog="a", timezone="+08:00", output=tmp_path / "a.html")
@@ -76,7 +78,8 @@ def test_shuffled_rows_and_later_events_change_nothing(tmp_path):
     assert {run.study for run in step_by_step.refresh("early", "whole").runs if run.recomputed} == {"whole"}
 
     at_once.ingest(events.sample(fraction=1, shuffle=True, seed=1))
-    at_once.refresh(studies)
+    with all_cores():
+        at_once.refresh(studies)
     assert results(step_by_step) == results(at_once)
     clusters = "SELECT method, event_id, mainshock_id, role FROM clusters ORDER BY ALL"
     assert step_by_step.sql(clusters).equals(at_once.sql(clusters))
@@ -114,7 +117,9 @@ HEADERLESS = {"longitude": 1, "latitude": 2, "depth_km": 3, "magnitude": 4, "dat
         ),
     ],
 )
-def test_the_default_study_suits_each_real_catalog(store, shared, name, options, mc_range, may_skip):
+def test_the_default_study_suits_each_real_catalog(
+    store, shared, few_draws, name, options, mc_range, may_skip
+):
     store.ingest(shared / "catalogs" / name, **options)
     summary = store.refresh()
     assert summary.failed == []

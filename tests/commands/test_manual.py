@@ -59,7 +59,7 @@ def test_links_flags_and_study_keys_exist(page):
             assert {word for word in words if word.startswith("--")} <= flags | {"--help"}, line
 
 
-def test_the_tutorial(store, monkeypatch, tmp_path):
+def test_the_tutorial(store, few_draws, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     simulated = poisson_catalog(4321, start=datetime(2000, 1, 1), years=20, box=(119, 21, 123, 26))

@@ -10,6 +10,7 @@ from PIL import Image
 
 import quakehouse
 from benchmarks.speed.explorer_page import CHROMIUM, ExplorerPage, chromium, serving
+from tests.cores import all_cores
 from tests.support import poisson_catalog
 
 pytest.importorskip("bokeh")
@@ -26,7 +27,7 @@ def served(explored, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def opened(served):
-    with serving(served.path) as address, chromium() as browser:
+    with all_cores(), serving(served.path) as address, chromium() as browser:
         yield ExplorerPage(browser, address), address
 
 

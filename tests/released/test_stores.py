@@ -37,7 +37,7 @@ def contents(path, columns):
 
 
 @pytest.mark.parametrize("version", range(1, current_format() + 1))
-def test_a_released_store_opens_whole(store, tmp_path, version):
+def test_a_released_store_opens_whole(store, few_draws, tmp_path, version):
     store.path.write_bytes(lzma.decompress((FOLDER / f"format-{version}.duckdb.xz").read_bytes()))
     with duckdb.connect(store.path, read_only=True) as connection:
         columns = dict(connection.execute(COLUMNS).fetchall())

@@ -5,7 +5,8 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
-from quakehouse.crew import Crew, count_cores
+from quakehouse.cores import count_cores
+from quakehouse.crew import Crew
 from quakehouse.errors import InputError
 
 CONNECT_SECONDS = 10

@@ -4,11 +4,12 @@ import os
 import tempfile
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import duckdb
 from duckdb import DuckDBPyConnection
 
+from quakehouse.cores import count_cores
 from quakehouse.warehouse.storage.quoting import literal
 
 MOST_IDLE = 3
@@ -19,9 +20,10 @@ class Engine:
 
     def __init__(self) -> None:
         self._spill = Path(tempfile.gettempdir()) / f"quakehouse-{os.urandom(8).hex()}"
-        self._instance = duckdb.connect(
-            config={"autoinstall_known_extensions": False, "temp_directory": str(self._spill)}
-        )
+        config: dict[str, Any] = {"autoinstall_known_extensions": False, "temp_directory": str(self._spill)}
+        if count_cores() < (os.cpu_count() or 1):  # DuckDB overlooks a cluster job's share of the cores.
+            config["threads"] = count_cores()
+        self._instance = duckdb.connect(config=config)
 
     def attach(self, path: Path, mode: str) -> Self:
         self.connection = self._instance.cursor()

@@ -6,6 +6,7 @@ are described once, in columns.toml.
 """
 
 import re
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from itertools import takewhile
 from pathlib import Path
@@ -16,6 +17,10 @@ from quakehouse.warehouse.storage.quoting import identifier, literal
 
 SQL_FOLDER = Path(__file__).parents[2] / "sql"
 COMMENTED_LINE = re.compile(r"^\s*(?P<code>\S.*?),?\s+-- (?P<comment>.+)$", re.MULTILINE)
+STORED_COMMENTS = """
+    SELECT table_name, column_name, comment FROM duckdb_columns()
+    WHERE database_name = current_database() AND schema_name = 'main'
+"""
 
 
 def sql_files(folder: str) -> dict[str, str]:
@@ -44,14 +49,17 @@ def replace_views(connection: DuckDBPyConnection) -> None:
         connection.execute(re.sub(r"(?m)^CREATE ", "CREATE OR REPLACE ", (macros | views)[name]))
     shared = tomllib.loads((SQL_FOLDER / "columns.toml").read_text(encoding="utf-8"))
     statements = [_comment_on("MACRO", name, definition) for name, definition in macros.items()]
+    stored: defaultdict[str, dict[str, str | None]] = defaultdict(dict)
+    for name, column, comment in connection.execute(STORED_COMMENTS).fetchall():
+        stored[name][column] = comment
     for kind, definitions in (("TABLE", sql_files("tables") | sql_files("results")), ("VIEW", views)):
         for name, definition in definitions.items():
             statements.append(_comment_on(kind, name, definition))
             comments = shared | _column_comments(definition, kind)
             statements += [
                 f"COMMENT ON COLUMN {identifier(name)}.{identifier(column)} IS {literal(comments[column])}"
-                for column in connection.table(identifier(name)).columns
-                if column in comments
+                for column, comment in stored[name].items()
+                if comments.get(column, comment) != comment
             ]
     connection.execute(";".join(statements))
 

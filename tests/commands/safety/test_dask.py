@@ -9,6 +9,7 @@ import pytest
 
 from quakehouse.analytics.etas import EtasModel, simulate_etas
 from quakehouse.analytics.seeds import task_generator
+from tests.cores import all_cores
 from tests.support import FEW_DRAWS, results, run_process
 
 distributed = pytest.importorskip("distributed")
@@ -20,7 +21,7 @@ def test_a_cluster_gives_the_local_tables_even_when_a_worker_is_killed(store):
     store.refresh({"name": "etas", "catalog": "etas", **FEW_DRAWS})
     local = results(store, "etas")
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+    with all_cores(), distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
         pids, killed, done = client.run(os.getpid), [], threading.Event()
 
         def kill_a_busy_worker():
