@@ -12,6 +12,7 @@ import pytest
 
 import quakehouse
 from quakehouse.warehouse.storage.migrations import current_format
+from quakehouse.warehouse.storage.quoting import identifier
 from tests.support import poisson_catalog
 
 FOLDER = Path(__file__).parent
@@ -30,7 +31,9 @@ LAYOUT = """
 def contents(path, columns):
     with duckdb.connect(path, read_only=True) as connection:
         return {
-            table: connection.table(table).select(*(f'"{name}"' for name in names)).order("ALL").fetchall()
+            table: connection.execute(
+                f"SELECT {', '.join(map(identifier, names))} FROM {identifier(table)} ORDER BY ALL"
+            ).fetchall()
             for table, names in columns.items()
             if table != "store_format"
         }

@@ -1,8 +1,11 @@
 """One request to a service, with retries, and what each way of failing means."""
 
+import os
 import re
 from datetime import UTC, datetime, timedelta
 from email.utils import parsedate_to_datetime
+from functools import cache
+from ssl import SSLContext
 from time import monotonic, sleep
 
 import httpx
@@ -46,12 +49,19 @@ class _MayPass(ServiceError):
         self.status, self.seconds_asked = status, seconds_asked
 
 
+@cache
+def _certificates(*named_in_environment: str | None) -> SSLContext:
+    """They take longer to load than a near service takes to answer."""
+    return httpx.create_ssl_context()
+
+
 class Client:
     def __init__(self, address: httpx.URL, timeout: float) -> None:
         self._address, self._timeout = address, timeout
         headers = {"User-Agent": f"quakehouse/{__version__}"}
         try:
-            self._http = httpx.Client(timeout=timeout, follow_redirects=True, headers=headers)
+            trust = _certificates(os.environ.get("SSL_CERT_FILE"), os.environ.get("SSL_CERT_DIR"))
+            self._http = httpx.Client(timeout=timeout, follow_redirects=True, headers=headers, verify=trust)
         except (ImportError, ValueError, OSError, httpx.InvalidURL) as error:
             raise InputError(
                 f"Can't set up a connection ({error}); check the proxy and SSL settings."

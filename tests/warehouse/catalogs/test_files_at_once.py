@@ -51,3 +51,11 @@ def test_together_as_one_by_one(connection, downloads):
         return [connection.execute(f"{query} ORDER BY ALL").fetchall() for query in queries]
 
     assert rows([files]) == rows([[file] for file in files])
+
+
+def test_files_read_on_several_threads_come_as_they_would_alone(monkeypatch):
+    monkeypatch.setattr("polars.thread_pool_size", lambda: 4)
+    downloads = CASES["a revision across the border"] * 3
+    for together, download in zip(read_sources(downloads), downloads, strict=True):
+        [alone] = read_sources([download])
+        assert together.path == alone.path and together.content.events.equals(alone.content.events)
