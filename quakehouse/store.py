@@ -323,16 +323,16 @@ class Store:
             raise InputError("A dry run stores nothing to refresh; call ingest(..., dry_run=True) instead.")
         with open_crew() as crew:
             start_workers(crew)
-            from quakehouse.warehouse.catalogs.ingest import summarise
+            from quakehouse.warehouse.catalogs.ingest import ingest, summarise
 
-            with meanwhile(partial(load_refresh, crew)) as start_loading:
-                start_loading()
-                show(summarise(self.ingest(*sources, catalog=catalog, **ingest_options)) + "\n")
+            with meanwhile() as load:
+                load(partial(load_refresh, crew))
+                files, then = _flattened(sources), partial(load, load_report)
+                stored = ingest(self._file, files, catalog=catalog, before_storing=then, **ingest_options)
+                show(summarise(stored) + "\n")
             from quakehouse.studies.refresh.command import refresh
 
-            with meanwhile(load_report) as start_loading:
-                summary = refresh(self._file, catalog=catalog, crew=crew, before_storing=start_loading)
-            show(str(summary))
+            show(str(summary := refresh(self._file, catalog=catalog, crew=crew)))
             from quakehouse.report.page import write_report
 
             show(f"Wrote {write_report(self._file, output, summary.studies, Studio(crew))}")

@@ -2,28 +2,22 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib import import_module
-from threading import Thread
 
 from quakehouse.crew import Crew
 from quakehouse.report.studio import DRAWING_MODULES
 
 
 @contextmanager
-def meanwhile(load: Callable[[], object]) -> Iterator[Callable[[], None]]:
-    """Gives a function that starts the loading. The block waits for it, lest two threads share an import."""
+def meanwhile() -> Iterator[Callable[[Callable[[], object]], object]]:
+    """Gives a function that queues a loading. The block waits for all, lest two threads share an import.
 
-    def quietly() -> None:
-        with suppress(Exception):  # Any fault comes again, and is reported, when the step itself imports.
-            load()
-
-    thread = Thread(target=quietly, daemon=True)
-    try:
-        yield thread.start
-    finally:
-        if thread.is_alive():
-            thread.join()
+    A fault is dropped: it comes again, and is reported, when the step itself imports.
+    """
+    with ThreadPoolExecutor(1) as loader:
+        yield loader.submit
 
 
 def start_workers(crew: Crew) -> None:

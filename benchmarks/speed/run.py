@@ -11,7 +11,7 @@ from benchmarks.speed.harness import Ratio, whole_process
 
 ROOT = Path(__file__).parents[2]
 EARLIER_COMMIT = "366803d"
-ROUNDS = 3
+ROUNDS = 5
 # Takes the package from the folder given, not from where it is installed.
 FROM_FOLDER = "import sys; sys.path[0] = sys.argv.pop(1); from quakehouse.cli import main; main()"
 

@@ -50,7 +50,8 @@ class _Quantiles:
         self._ends = slots * np.clip(ends, laws, laws + 1)
         is_last = np.r_[np.diff(laws) > 0, True]
         self._ends[is_last] = slots * (laws[is_last] + 1)
-        self._table = np.repeat(values, np.diff(np.ceil(self._ends).astype(np.int64), prepend=0))
+        slots_begun: IntArray = np.ceil(self._ends).astype(np.int64)
+        self._table = np.repeat(values, slots_begun - np.r_[0, slots_begun[:-1]])
         self._table[self._ends[self._ends % 1 > 0].astype(np.int64)] = -1
 
     def draw(self, size: int, rng: np.random.Generator) -> IntArray:

@@ -26,7 +26,9 @@ def _is_station_xml(source: Source) -> bool:
 
 def _is_station_response(source: Source) -> bool:
     """Dataless SEED, or a RESP file."""
-    return bool(re.match(rb"000001V 010", source.head) or re.search(r"(?m)^B050F03 +Station", source.preview))
+    return source.head.startswith(b"000001V 010") or bool(
+        re.search("\nB050F03 +Station", f"\n{source.preview}")
+    )
 
 
 def _is_psmeca(source: Source) -> bool:

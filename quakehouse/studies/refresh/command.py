@@ -1,6 +1,6 @@
 """`refresh`: finds the studies that may be out of date, and has those recomputed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -25,7 +25,6 @@ def refresh(
     force: bool = False,
     scheduler: str | None = None,
     crew: Crew | None = None,
-    before_storing: Callable[[], None] = lambda: None,
 ) -> RefreshSummary:
     store_file.require_store()
     with store_file.writer_lock(), ExitStack() as at_work:
@@ -43,7 +42,6 @@ def refresh(
                 connection, outdated, at_work, force=force, scheduler=scheduler, crew=crew or Crew()
             )
         with store_file.write() as connection:
-            before_storing()
             recomputed, run_ids = store_work(connection, work)
             summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)
     for run in summary.failed:
