@@ -43,6 +43,9 @@ def refresh(
             )
         with store_file.write() as connection:
             recomputed, run_ids = store_work(connection, work)
+        del work  # The summary's queries may need its memory.
+        at_work.close()
+        with store_file.read() as connection:
             summary = summarise_refresh(connection, [*filter(None, names), *recomputed], run_ids)
     for run in summary.failed:
         log.error(
