@@ -1,4 +1,4 @@
-"""Many sets of counts from one multinomial law, in a third of NumPy's time.
+"""Many sets of counts from one multinomial law, quicker than NumPy draws them while the counts are small.
 
 Independent Poisson counts, given their total, are multinomial. So a set is drawn a little short, each count
 from a table, and is then filled up to its size event by event.

@@ -11,7 +11,7 @@ from quakehouse.analytics.magnitudes import LOG10_E
 from quakehouse.analytics.multinomial import Multinomial
 
 # Tables of counts pay for themselves from so many sets, and up to so many events in a bin on average.
-TABLE_FROM_SETS, TABLE_UP_TO_EVENTS = 300, 1000
+TABLE_FROM_SETS, TABLE_UP_TO_EVENTS = 300, 150
 
 
 def draw_counts(n: IntArray, b: float, step: float, rng: np.random.Generator) -> IntArray:
